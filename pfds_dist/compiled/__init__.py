@@ -1,0 +1,1 @@
+"""All that is specific to Numba: options, the cache, machine instructions and random words."""

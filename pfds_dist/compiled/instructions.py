@@ -1,0 +1,130 @@
+"""Machine instructions that Numba does not offer.
+
+They are written in portable LLVM, which picks AVX-512, AVX2, SSE2 or NEON for the CPU at hand.
+"""
+
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+LANES = 16
+"""32-bit words in one cache line."""
+
+_I32, _I64 = ir.IntType(32), ir.IntType(64)
+_HUGE_PAGE = 2 << 20
+
+
+def aligned_empty(count: int, dtype: type) -> np.ndarray:
+    """An array that starts on a cache line and, if it is large, lies on huge pages."""
+    size = count * np.dtype(dtype).itemsize
+    # NumPy asks the system for huge pages from 4 MB on. Padding that is not touched is free.
+    alignment = _HUGE_PAGE if size > _HUGE_PAGE // 8 else 64
+    raw = np.empty(size + 2 * alignment, np.uint8)
+    start = -raw.ctypes.data % alignment
+    return raw[start : start + size].view(dtype)
+
+
+def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    array = context.make_array(signature.args[0])(context, builder, args[0])
+    index = context.cast(builder, args[1], signature.args[1], types.int64)
+    return builder.gep(array.data, [index])
+
+
+def _call(builder: Any, name: str, result: Any, args: list[Any]) -> Any:
+    kind = ir.FunctionType(result, [arg.type for arg in args])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), args)
+
+
+@intrinsic
+def _prefetch(typing: Any, array: Any, index: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        address = builder.bitcast(_address(context, builder, signature, args), cgutils.voidptr_t)
+        # Into the second-level cache, which keeps more loads in flight than the first.
+        _call(builder, "llvm.prefetch.p0", ir.VoidType(), [address, _I32(0), _I32(2), _I32(1)])
+        return context.get_dummy_value()
+
+    return types.void(array, index), emit
+
+
+@intrinsic
+def _at(typing: Any, array: Any, index: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.load(_address(context, builder, signature, args))
+
+    return array.dtype(array, index), emit
+
+
+def _line_and_value(context: Any, builder: Any, signature: Any, args: Any) -> tuple[Any, Any]:
+    """The address of 16 words, and the third argument repeated 16 times."""
+    vector = ir.VectorType(_I32, LANES)
+    address = builder.bitcast(_address(context, builder, signature, args), vector.as_pointer())
+    word = context.cast(builder, args[2], signature.args[2], types.uint32)
+    first = builder.insert_element(vector(None), word, _I32(0))
+    return address, builder.shuffle_vector(first, first, vector(None))
+
+
+@intrinsic
+def _matching_lanes(typing: Any, array: Any, index: Any, value: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        address, every = _line_and_value(context, builder, signature, args)
+        equal = builder.icmp_unsigned("==", builder.load(address, align=4), every)
+        return builder.zext(builder.bitcast(equal, ir.IntType(LANES)), _I64)
+
+    return types.int64(array, index, value), emit
+
+
+@intrinsic
+def _set_lanes(typing: Any, array: Any, index: Any, value: Any, lanes: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        address, every = _line_and_value(context, builder, signature, args)
+        bits = builder.trunc(args[3], ir.IntType(LANES))
+        chosen = builder.bitcast(bits, ir.VectorType(ir.IntType(1), LANES))
+        line = builder.select(chosen, every, builder.load(address, align=4))
+        builder.store(line, address, align=4)
+        return context.get_dummy_value()
+
+    return types.void(array, index, value, lanes), emit
+
+
+@intrinsic
+def _lowest_bit(typing: Any, word: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.cttz(args[0], ir.IntType(1)(0))
+
+    return types.int64(word), emit
+
+
+@intrinsic
+def _count_bits(typing: Any, word: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.ctpop(args[0])
+
+    return types.int64(word), emit
+
+
+@intrinsic
+def _rarely(typing: Any, condition: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return _call(builder, "llvm.expect.i1", ir.IntType(1), [args[0], ir.IntType(1)(0)])
+
+    return types.boolean(types.boolean), emit
+
+
+prefetch: Any = _prefetch
+"""prefetch(array, index): start loading that element's cache line."""
+matching_lanes: Any = _matching_lanes
+"""matching_lanes(array, index, value): bit i is set where array[index + i] == value, i < 16."""
+set_lanes: Any = _set_lanes
+"""set_lanes(array, index, value, lanes): array[index + i] = value where bit i of lanes is set."""
+at: Any = _at
+"""at(array, index): array[index] of a contiguous array, without the test for a negative index."""
+lowest_bit: Any = _lowest_bit
+"""lowest_bit(word): the position of the lowest set bit of a 64-bit word."""
+count_bits: Any = _count_bits
+"""count_bits(word): the number of set bits of a 64-bit word."""
+rarely: Any = _rarely
+"""rarely(condition): the condition, with the hint that it is almost never true."""

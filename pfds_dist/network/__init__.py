@@ -1,0 +1,1 @@
+"""Simple graphs, their degree classes, and graphs for a degree sequence."""
