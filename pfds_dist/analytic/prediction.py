@@ -1,0 +1,54 @@
+"""What an analytic model is given, and what it returns."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from pfds_dist.analytic.maxent import Fluctuations
+from pfds_dist.network.classes import DegreeClasses
+
+
+@dataclass(frozen=True)
+class Problem:
+    """The degrees, and the settings that models read."""
+
+    classes: DegreeClasses
+    forced: Callable[[], np.ndarray]
+    """Computes where the degrees force or forbid links."""
+    hubs: int = 0
+    gamma: float | None = None
+
+
+@dataclass
+class Prediction:
+    """What a model knows of the ensemble. Statistics take their expectations from it."""
+
+    classes: DegreeClasses
+    link: np.ndarray | None
+    pairs: np.ndarray
+    """The ordered pairs of nodes that the model can link, by pair of classes."""
+    wedges: float
+    fluctuations: Fluctuations | None = None
+    triangles: float | None = None
+    triangle_sd: float | None = None
+    triangles_by_class: np.ndarray | None = None
+    copies: np.ndarray | None = None
+    """Of the four-node shapes, not induced."""
+    knn: np.ndarray | None = None
+    """Only for a model without link likelihoods."""
+    diagnostics: dict[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, classes: DegreeClasses, link: np.ndarray | None) -> Prediction:
+        """A prediction that knows only the link likelihood."""
+        return cls(classes, link, classes.pairs, classes.wedges)
+
+    @property
+    def counts(self) -> np.ndarray:
+        """The expected N(k,k')."""
+        assert self.link is not None
+        return np.where(self.pairs > 0, self.pairs * self.link, 0.0)

@@ -1,0 +1,65 @@
+"""The correlation between the degrees at the two ends of a link.
+
+A directed network has four: `assortativity-out-in` is between the out-degree of an arc's source
+and the in-degree of its target.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pfds_dist.analytic.correlations import assortativity, standardised
+from pfds_dist.analytic.prediction import Prediction
+from pfds_dist.network.classes import DegreeClasses
+from pfds_dist.statistics.batch import Batch
+from pfds_dist.statistics.bins import Bins
+from pfds_dist.statistics.cells import tally
+from pfds_dist.statistics.statistic import Estimate, Statistic
+
+
+def _kinds(classes: DegreeClasses) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
+    if not classes.directed:
+        yield "assortativity", classes.degree, classes.degree
+        return
+    degrees = {"out": classes.out_degree, "in": classes.in_degree}
+    for source, target in (("out", "in"), ("in", "out"), ("out", "out"), ("in", "in")):
+        yield f"assortativity-{source}-{target}", degrees[source], degrees[target]
+
+
+def degree_products(batch: Batch, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """For each graph, the sum over links of x at one end times y at the other."""
+    together = np.zeros(len(x), np.uint32)
+    return tally(batch.cells, (together, together), (x, y))[:, 0, 0]
+
+
+def _centre(values: np.ndarray, ends: np.ndarray) -> tuple[np.ndarray, float, float]:
+    """The values less a whole number near their mean; then the mean and the spread of those."""
+    shifted = values - round(np.average(values, weights=ends))
+    mean = np.average(shifted, weights=ends)
+    return shifted, mean, np.sqrt(np.average((shifted - mean) ** 2, weights=ends))
+
+
+def _measure(batch: Batch) -> dict[str, np.ndarray]:
+    classes, values = batch.classes, {}
+    for name, first, second in _kinds(classes):
+        x, x_mean, x_sd = _centre(first, classes.size * classes.out_degree)
+        y, y_mean, y_sd = _centre(second, classes.size * classes.in_degree)
+        covariance = degree_products(batch, x, y) / classes.links - x_mean * y_mean
+        values[name] = covariance / (x_sd * y_sd or np.nan)
+    return values
+
+
+def _predict(model: Prediction, _: Bins) -> dict[str, Estimate]:
+    if model.link is None:
+        return {}
+    counts, estimates = model.counts, {}
+    for name, first, second in _kinds(model.classes):
+        mean, sd = assortativity(counts, first, second), np.nan
+        if model.fluctuations and not np.isnan(mean):
+            x, y = standardised(first, counts.sum(axis=1)), standardised(second, counts.sum(axis=0))
+            sd = model.fluctuations.variance(np.outer(x, y)) ** 0.5 / model.classes.links
+        estimates[name] = Estimate(mean, sd)
+    return estimates
+
+
+ASSORTATIVITY = Statistic("assortativity", _measure, _predict, directed=True)

@@ -1,0 +1,60 @@
+"""Graphs with the same degrees, measured together."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from pfds_dist.compiled.instructions import aligned_empty
+from pfds_dist.network.ranked import RankedNetwork
+from pfds_dist.statistics.bins import Bins
+from pfds_dist.statistics.cells import Cells, collect_cells
+from pfds_dist.statistics.counting import count_triangles
+
+
+class Workspace:
+    """What the batches of one chain share. It belongs to one thread."""
+
+    def __init__(
+        self, ranked: RankedNetwork, bins: Bins, heed: Callable[[], None] = lambda: None
+    ) -> None:
+        self.ranked, self.bins, self.heed = ranked, bins, heed
+
+    @cached_property
+    def lists(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The arguments start, stop and up of `counting.file_links`."""
+        ranked = self.ranked
+        # A node is outranked by at most as many neighbours as its rank; twice that if directed.
+        room = np.minimum(ranked.degree, np.arange(ranked.n_nodes) * (1 + ranked.directed))
+        start = np.concatenate([[0], np.cumsum(room)]).astype(np.uint32)
+        stop = aligned_empty(ranked.n_nodes, np.uint32)
+        return start, stop, aligned_empty(int(start[-1]) + 1, np.uint32)
+
+
+class Batch:
+    """`edges[s]` holds the links of graph s, in ranks. What statistics share is computed once.
+
+    Small graphs come many at a time, so that the time goes to compiled code and not to Python.
+    """
+
+    def __init__(self, workspace: Workspace, edges: np.ndarray) -> None:
+        self.workspace, self.edges = workspace, edges
+        self.ranked, self.bins = workspace.ranked, workspace.bins
+        self.classes = self.ranked.classes
+
+    def __len__(self) -> int:
+        return len(self.edges)
+
+    @cached_property
+    def cells(self) -> Cells:
+        """N(k,k') of each graph."""
+        ranked = self.ranked
+        return collect_cells(self.edges, ranked.class_of_rank, len(self.classes), ranked.directed)
+
+    @cached_property
+    def triangles(self) -> np.ndarray:
+        """The triangle count of each graph."""
+        out = np.empty(len(self), np.int64)
+        mark = np.zeros(self.ranked.n_nodes, np.uint8)
+        count_triangles(self.edges, *self.workspace.lists, mark, out)
+        return out

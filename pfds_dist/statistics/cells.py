@@ -1,0 +1,84 @@
+"""N(k,k') of many graphs, as lists of the cells that are not empty.
+
+One pass over the links makes them. All statistics of degree correlation then read only the cells,
+which are far fewer than the links, and far fewer than the pairs of classes.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pfds_dist.compiled.jit import kernel
+
+
+class Cells(NamedTuple):
+    """Graph s has the entries start[s]:start[s + 1]. If undirected, row <= column."""
+
+    start: np.ndarray
+    row: np.ndarray
+    column: np.ndarray
+    count: np.ndarray  # type: ignore[assignment]
+
+
+@kernel
+def _collect(
+    batch: np.ndarray, class_of: np.ndarray, directed: bool, table: np.ndarray, cells: Cells
+) -> None:
+    filled = 0
+    for s in range(len(batch)):
+        for i in range(batch.shape[1]):
+            a, b = class_of[batch[s, i, 0]], class_of[batch[s, i, 1]]
+            row, column = (a, b) if directed else (min(a, b), max(a, b))
+            cells.row[filled], cells.column[filled] = row, column
+            filled += table[row, column] == 0
+            table[row, column] += 1
+        for i in range(cells.start[s], filled):
+            cells.count[i] = table[cells.row[i], cells.column[i]]
+            table[cells.row[i], cells.column[i]] = 0
+        cells.start[s + 1] = filled
+
+
+def collect_cells(batch: np.ndarray, class_of: np.ndarray, classes: int, directed: bool) -> Cells:
+    """The cells of each graph in `batch`."""
+    room = len(batch) * min(batch.shape[1], classes**2) + 1
+    row, column, count = np.empty((3, room), np.uint32)
+    cells = Cells(np.zeros(len(batch) + 1, np.int64), row, column, count)
+    _collect(batch, class_of, directed, np.zeros((classes, classes), np.uint32), cells)
+    return cells
+
+
+@kernel
+def _tally(
+    cells: Cells, group: tuple[np.ndarray, ...], weight: tuple[np.ndarray, ...], out: np.ndarray
+) -> None:
+    for s in range(len(out)):
+        for i in range(cells.start[s], cells.start[s + 1]):
+            a, b = cells.row[i], cells.column[i]
+            out[s, group[0][a], group[1][b]] += cells.count[i] * weight[0][a] * weight[1][b]
+
+
+def tally(
+    cells: Cells, group: tuple[np.ndarray, np.ndarray], weight: tuple[np.ndarray, np.ndarray]
+) -> np.ndarray:
+    """out[s, g, h]: the links of graph s from group g to group h, each times its two weights.
+
+    `group` and `weight` hold one array for the row classes and one for the column classes. With
+    whole weights the sums are exact below 2^53, so equal graphs give equal values.
+    """
+    out = np.zeros((len(cells.start) - 1, group[0].max() + 1, group[1].max() + 1))
+    _tally(
+        cells,
+        tuple(np.array(g, np.uint32) for g in group),
+        tuple(np.array(w, float) for w in weight),
+        out,
+    )
+    return out
+
+
+@kernel
+def add_powers(cells: Cells, sums: np.ndarray, squares: np.ndarray) -> None:
+    """Add each graph's counts, and their squares, to dense tables."""
+    for i in range(cells.start[-1]):
+        count = float(cells.count[i])
+        sums[cells.row[i], cells.column[i]] += count
+        squares[cells.row[i], cells.column[i]] += count * count

@@ -1,0 +1,34 @@
+"""The mean local clustering coefficient. A node of degree 0 or 1 counts as 0."""
+
+import numpy as np
+
+from pfds_dist.analytic.prediction import Prediction
+from pfds_dist.statistics.batch import Batch
+from pfds_dist.statistics.bins import Bins
+from pfds_dist.statistics.counting import count_node_triangles
+from pfds_dist.statistics.statistic import Estimate, Statistic
+
+
+def _neighbour_pairs(k: np.ndarray) -> np.ndarray:
+    return np.maximum(k * (k - 1.0) / 2, 1)
+
+
+def _measure(batch: Batch) -> dict[str, np.ndarray]:
+    degree = batch.ranked.degree
+    at_node = np.zeros((len(batch), len(degree)), np.int64)
+    mark = np.zeros(len(degree), np.uint8)
+    count_node_triangles(batch.edges, *batch.workspace.lists, mark, at_node)
+    # Whole numbers are summed by class first, so that isomorphic graphs tie exactly.
+    first = np.flatnonzero(np.diff(degree, prepend=-1))
+    by_class = np.add.reduceat(at_node, first, axis=1) / _neighbour_pairs(degree[first])
+    return {"clustering": by_class.cumsum(axis=1)[:, -1] / batch.classes.nodes}
+
+
+def _predict(model: Prediction, _: Bins) -> dict[str, Estimate]:
+    if model.triangles_by_class is None:
+        return {}
+    total = np.sum(model.triangles_by_class / _neighbour_pairs(model.classes.degree))
+    return {"clustering": Estimate(total / model.classes.nodes)}
+
+
+CLUSTERING = Statistic("clustering", _measure, _predict, sums=("triangles",), cost=50)

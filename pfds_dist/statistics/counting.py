@@ -1,0 +1,86 @@
+"""Compiled counts over the links of one graph, whose nodes are numbered by falling degree.
+
+A link is filed under its lower-degree end. Then no list is longer than sqrt(2L), and each
+triangle is met once, from its lowest-degree corner.
+"""
+
+import numpy as np
+
+from pfds_dist.compiled.instructions import at, prefetch
+from pfds_dist.compiled.jit import inline, kernel
+
+_AHEAD = 16
+
+
+@inline
+def file_links(edges: np.ndarray, start: np.ndarray, stop: np.ndarray, up: np.ndarray) -> None:
+    """Fill up[start[u]:stop[u]] with the neighbours of u that outrank it."""
+    for u in range(len(stop)):
+        stop[u] = start[u]
+    last = len(edges) - 1
+    for i in range(len(edges)):
+        far, near = min(i + 2 * _AHEAD, last), min(i + _AHEAD, last)
+        prefetch(stop, max(at(edges, 2 * far), at(edges, 2 * far + 1)))
+        prefetch(up, stop[max(at(edges, 2 * near), at(edges, 2 * near + 1))])
+        a, b = at(edges, 2 * i), at(edges, 2 * i + 1)
+        u = max(a, b)
+        up[stop[u]] = min(a, b)
+        stop[u] += 1
+
+
+@inline
+def set_marks(mark: np.ndarray, up: np.ndarray, first: int, last: int, value: int) -> None:
+    """Give the nodes up[first:last] this mark."""
+    for i in range(first, last):
+        mark[up[i]] = value
+
+
+@kernel
+def count_triangles(
+    batch: np.ndarray,
+    start: np.ndarray,
+    stop: np.ndarray,
+    up: np.ndarray,
+    mark: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    """out[s] = triangles of graph s."""
+    for s in range(len(batch)):
+        file_links(batch[s], start, stop, up)
+        total = 0
+        for u in range(len(stop)):
+            if stop[u] - start[u] < 2:
+                continue
+            set_marks(mark, up, start[u], stop[u], 1)
+            for i in range(start[u], stop[u]):
+                v = up[i]
+                for j in range(start[v], stop[v]):
+                    total += mark[up[j]]
+            set_marks(mark, up, start[u], stop[u], 0)
+        out[s] = total
+
+
+@kernel
+def count_node_triangles(
+    batch: np.ndarray,
+    start: np.ndarray,
+    stop: np.ndarray,
+    up: np.ndarray,
+    mark: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    """out[s, u] += triangles at node u of graph s."""
+    for s in range(len(batch)):
+        file_links(batch[s], start, stop, up)
+        for u in range(len(stop)):
+            if stop[u] - start[u] < 2:
+                continue
+            set_marks(mark, up, start[u], stop[u], 1)
+            for i in range(start[u], stop[u]):
+                v = up[i]
+                for j in range(start[v], stop[v]):
+                    if mark[up[j]]:
+                        out[s, u] += 1
+                        out[s, v] += 1
+                        out[s, up[j]] += 1
+            set_marks(mark, up, start[u], stop[u], 0)

@@ -1,0 +1,125 @@
+"""Counts of the 13 connected triads of a directed network.
+
+Closed triads are found as triangles of the underlying graph. Open ones are pairs of dyads at a
+node, less the pairs that are closed. A dyad's code is 1 for out, 2 for in and 3 for mutual.
+"""
+
+import functools
+import itertools
+
+import numpy as np
+
+from pfds_dist.compiled.jit import inline, kernel
+from pfds_dist.statistics.batch import Batch
+from pfds_dist.statistics.counting import set_marks
+from pfds_dist.statistics.statistic import Statistic
+
+# The codes of the dyads (u, v), (u, w) and (v, w) in one triad of each class.
+_EXAMPLES = {
+    "021D": (1, 1, 0),
+    "021U": (2, 2, 0),
+    "021C": (1, 2, 0),
+    "111D": (3, 2, 0),
+    "111U": (3, 1, 0),
+    "030T": (1, 1, 1),
+    "030C": (1, 2, 1),
+    "201": (3, 3, 0),
+    "120D": (1, 1, 3),
+    "120U": (2, 2, 3),
+    "120C": (1, 2, 3),
+    "210": (1, 3, 3),
+    "300": (3, 3, 3),
+}
+_ROWS = tuple(f"triad-{name}" for name in _EXAMPLES)
+_REVERSED = (0, 2, 1, 3)
+
+
+@functools.cache
+def _census_matrix() -> np.ndarray:
+    """What each entry of the kernel's 4 x 4 x 4 tally adds to each class."""
+    number = {}
+    for index, (uv, uw, vw) in enumerate(_EXAMPLES.values()):
+        code = {(0, 1): uv, (0, 2): uw, (1, 2): vw}
+        code |= {(j, i): _REVERSED[c] for (i, j), c in code.items()}
+        for u, v, w in itertools.permutations(range(3)):
+            number[code[u, v], code[u, w], code[v, w]] = index
+    matrix = np.zeros((4, 4, 4, len(_EXAMPLES)), np.int64)
+    for (uv, uw, vw), index in number.items():
+        matrix[uv, uw, vw, index] += 1
+        if uv and uw and vw:
+            for pair in ((uv, uw), (_REVERSED[uv], vw), (_REVERSED[uw], _REVERSED[vw])):
+                matrix[uv, uw, vw, number[*pair, 0]] -= 1
+    return matrix.reshape(64, -1)
+
+
+@inline
+def _file_dyads(
+    arcs: np.ndarray,
+    lists: tuple[np.ndarray, np.ndarray, np.ndarray],
+    code: np.ndarray,
+    mark: np.ndarray,
+) -> None:
+    """As `counting.file_links`, but two opposite arcs become one entry, with its code."""
+    start, stop, up = lists
+    for u in range(len(stop)):
+        stop[u] = start[u]
+    for i in range(len(arcs)):
+        source, target = arcs[i, 0], arcs[i, 1]
+        u = max(source, target)
+        up[stop[u]], code[stop[u]] = min(source, target), 1 if u == source else 2
+        stop[u] += 1
+    for u in range(len(stop)):
+        for i in range(start[u], stop[u]):
+            mark[up[i]] |= code[i]
+        kept = np.int64(start[u])
+        for i in range(start[u], stop[u]):
+            v = up[i]
+            if mark[v]:
+                up[kept], code[kept], mark[v] = v, mark[v], 0
+                kept += 1
+        stop[u] = kept
+
+
+@kernel
+def _tally(
+    batch: np.ndarray,
+    lists: tuple[np.ndarray, np.ndarray, np.ndarray],
+    code: np.ndarray,
+    mark: np.ndarray,
+    dyads: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    """out[s, x, y, z]: triangles by their codes; at z = 0, pairs of dyads at a node, open or not."""
+    start, stop, up = lists
+    for s in range(len(batch)):
+        _file_dyads(batch[s], lists, code, mark)
+        for u in range(len(stop)):
+            for i in range(start[u], stop[u]):
+                mark[up[i]] = code[i]
+                dyads[u, code[i]] += 1
+                dyads[up[i], 3 if code[i] == 3 else 3 - code[i]] += 1
+            for i in range(start[u], stop[u]):
+                v = up[i]
+                for j in range(start[v], stop[v]):
+                    if mark[up[j]]:
+                        out[s, code[i], mark[up[j]], code[j]] += 1
+            set_marks(mark, up, start[u], stop[u], 0)
+        for u in range(len(stop)):
+            for x in range(1, 4):
+                count = np.int64(dyads[u, x])
+                out[s, x, x, 0] += count * (count - 1) // 2
+                for y in range(x + 1, 4):
+                    out[s, x, y, 0] += count * dyads[u, y]
+                dyads[u, x] = 0
+
+
+def _measure(batch: Batch) -> dict[str, np.ndarray]:
+    lists, nodes = batch.workspace.lists, batch.ranked.n_nodes
+    code, mark = np.empty(len(lists[2]), np.uint8), np.zeros(nodes, np.uint8)
+    tally = np.zeros((len(batch), 4, 4, 4), np.int64)
+    _tally(batch.edges, lists, code, mark, np.zeros((nodes, 4), np.uint32), tally)
+    counts = tally.reshape(len(batch), 64) @ _census_matrix()
+    return dict(zip(_ROWS, counts.T, strict=True))
+
+
+TRIADS = Statistic("triads", _measure, undirected=False, directed=True, family=_ROWS, cost=60)

@@ -1,0 +1,39 @@
+"""Triangles, and transitivity: the share of two-link paths that are closed."""
+
+import numpy as np
+
+from pfds_dist.analytic.correlations import ratio
+from pfds_dist.analytic.prediction import Prediction
+from pfds_dist.statistics.bins import Bins
+from pfds_dist.statistics.statistic import Estimate, Statistic
+
+
+def _predict_triangles(model: Prediction, _: Bins) -> dict[str, Estimate]:
+    if model.triangles is None:
+        return {}
+    sd = np.nan if model.triangle_sd is None else model.triangle_sd
+    return {"triangles": Estimate(model.triangles, sd)}
+
+
+def _predict_transitivity(model: Prediction, bins: Bins) -> dict[str, Estimate]:
+    return {
+        "transitivity": Estimate(
+            ratio(3 * count.mean, model.wedges), ratio(3 * count.sd, model.wedges)
+        )
+        for count in _predict_triangles(model, bins).values()
+    }
+
+
+TRIANGLES = Statistic(
+    "triangles",
+    lambda batch: {"triangles": batch.triangles},
+    _predict_triangles,
+    sums=("triangles",),
+    cost=30,
+)
+TRANSITIVITY = Statistic(
+    "transitivity",
+    lambda batch: {"transitivity": ratio(3 * batch.triangles, batch.classes.wedges)},
+    _predict_transitivity,
+    sums=("triangles",),
+)
