@@ -1,0 +1,171 @@
+"""Job files: one TOML file that says what to read, what to compute, and where."""
+
+from __future__ import annotations
+
+import glob
+import os
+import re
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from pfds_dist.addresses import filesystem, local_path, redacted
+from pfds_dist.engine.cluster import CLUSTER_KEYS, Cluster
+from pfds_dist.engine.settings import SETTING_NAMES, Request
+from pfds_dist.errors import InputError, unknown_name
+from pfds_dist.network.graph import Network
+from pfds_dist.readers import read_network
+from pfds_dist.readers.request import READ_OPTIONS, Reader, ReadOptions
+from pfds_dist.readers.text import to_utf8
+from pfds_dist.store.folder import Folder
+
+_TABLES = ("read", "storage", "cluster")
+_KEYS = ("input", "store", *SETTING_NAMES, "directed", "degrees", *_TABLES)
+_WHERE = ("kind", "scheduler", "scheduler_file")
+_PATH_KEYS = ("scheduler_file", "tls_ca_file", "tls_cert", "tls_key")
+_NO_FILE = ("example:", "generate:")
+
+
+@dataclass(frozen=True)
+class Job:
+    """A job, checked as far as it can be without reading its networks."""
+
+    inputs: tuple[str, ...]
+    is_cohort: bool
+    """It lists networks or a pattern, so each network gets a folder of its own in the store."""
+    store: Folder | None
+    request: Request
+    reading: Mapping[str, Any]
+    cluster: Cluster
+
+    @classmethod
+    def of(cls, target: str, options: Mapping[str, Any]) -> Job:
+        """The job of a job file or of a single network. `options` override the file."""
+        given = {name: value for name, value in options.items() if value is not None}
+        if not target.lower().endswith(".toml"):
+            return cls._built({"input": target}, given, None)
+        content, home = _load(target), os.path.dirname(target)
+        try:
+            return cls._built(_resolved(content, home), given, os.path.abspath(home))
+        except InputError as error:
+            raise InputError(f"{target}: {error}") from None
+
+    @classmethod
+    def _built(cls, content: Mapping[str, Any], given: Mapping[str, Any], home: str | None) -> Job:
+        def section(names: tuple[str, ...], values: Mapping[str, Any]) -> dict[str, Any]:
+            return {**values, **{name: given[name] for name in names if name in given}}
+
+        top = section(_KEYS, content)
+        for name in ("directed", "degrees"):
+            if not isinstance(top.get(name, False), bool):
+                raise InputError(f"{name} must be true or false, not {top[name]!r}")
+        read, storage = section(READ_OPTIONS, content.get("read", {})), content.get("storage")
+        ReadOptions.of(read)
+        cluster = dict(content.get("cluster", {}))
+        if given.keys() & set(_WHERE):  # the options name another cluster than the file does
+            cluster = {k: v for k, v in cluster.items() if k == "wait" or k.startswith("tls_")}
+        names = top["input"] if isinstance(top["input"], list) else [top["input"]]
+        matches = [_matches(name, storage) if home else None for name in names]
+        return cls(
+            tuple(
+                dict.fromkeys(
+                    p for name, found in zip(names, matches, strict=True) for p in found or [name]
+                )
+            ),
+            isinstance(top["input"], list) or any(matches),
+            Folder(top["store"], storage) if "store" in top else None,
+            Request.of({name: top.get(name) for name in SETTING_NAMES}, home),
+            read
+            | {
+                "directed": top.get("directed"),
+                "degrees": top.get("degrees", False),
+                "storage_options": storage,
+            },
+            Cluster.of(section(CLUSTER_KEYS, cluster)),
+        )
+
+    def read(self, address: str) -> Network:
+        """One of the job's networks."""
+        return read_network(address, **self.reading)
+
+
+def _load(path: str) -> dict[str, Any]:
+    try:
+        with open(path, "rb") as file:
+            return tomllib.loads(to_utf8(file.read(), Reader(path, ReadOptions())).decode())
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"{path}: this is not valid TOML: {error}") from None
+
+
+def _resolved(content: dict[str, Any], home: str) -> dict[str, Any]:
+    """With its keys checked, and its paths made independent of the current folder."""
+    content = {key.replace("-", "_"): value for key, value in content.items()}
+    for key, value in content.items():
+        for table, keys in (("read", READ_OPTIONS), ("cluster", CLUSTER_KEYS)):
+            if key in keys:
+                raise InputError(f"the key {key} belongs under [{table}]")
+        if key not in _KEYS:
+            raise InputError(unknown_name("key", key, _KEYS))
+        if key in _TABLES and not isinstance(value, dict):
+            raise InputError(f"{key} must be a table: write [{key}] above its keys")
+    names = content.get("input")
+    if not names:
+        raise InputError("the key input is missing; it names a network, or a list of them")
+    content["input"] = (
+        [_path(n, home) for n in names] if isinstance(names, list) else _path(names, home)
+    )
+    if "store" in content:
+        content["store"] = _path(content["store"], home)
+    cluster = {key.replace("-", "_"): value for key, value in content.get("cluster", {}).items()}
+    if misplaced := [key for key in (*cluster, *content.get("read", ())) if key in _KEYS]:
+        raise InputError(f"the key {misplaced[0]} belongs at the top, above the first [table]")
+    return content | {
+        "cluster": {k: _path(v, home) if k in _PATH_KEYS else v for k, v in cluster.items()}
+    }
+
+
+def _path(value: Any, home: str) -> str:
+    def variable(match: re.Match[str]) -> str:
+        if match[1] not in os.environ:
+            raise InputError(f"the environment variable {match[1]} is not set")
+        return (
+            os.path.abspath(os.environ[match[1]]) if _starts_a_path(match) else os.environ[match[1]]
+        )
+
+    if not isinstance(value, str) or not value:
+        raise InputError(f"{value!r} is not a path")
+    value = re.sub(r"\$\{(\w+)\}", variable, value)
+    path = None if value.startswith(_NO_FILE) else local_path(value)
+    return value if path is None else os.path.normpath(os.path.join(home, path))
+
+
+def _starts_a_path(match: re.Match[str]) -> bool:
+    """A relative folder in the environment is meant from the current folder, not the job's."""
+    return match.start() == 0 and os.path.exists(os.environ[match[1]])
+
+
+def _matches(name: str, storage: Mapping[str, Any] | None) -> list[str] | None:
+    """The files that a pattern matches; None if it is no pattern."""
+    if (
+        name.startswith((*_NO_FILE, "http:", "https:"))
+        or not re.search(r"[*?]", name)
+        or os.path.exists(name)
+    ):
+        return None
+    if local_path(name):
+        # Brackets are common in folder names and rare in patterns, so they stand for themselves.
+        found = [
+            p for p in glob.glob(name.replace("[", "[[]"), recursive=True) if os.path.isfile(p)
+        ]
+    else:
+        remote, key = filesystem(name, storage)
+        try:
+            found = [remote.unstrip_protocol(path) for path in remote.glob(key)]
+        except Exception as error:  # remote stores raise their own kinds
+            raise InputError(redacted(f"cannot list {name}: {error}", storage)) from None
+    if not found:
+        raise InputError(f"no file matches {redacted(name)}")
+    return sorted(found)

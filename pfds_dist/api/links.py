@@ -1,0 +1,235 @@
+"""Link likelihoods for the observed links, for listed pairs, or for all pairs."""
+
+from __future__ import annotations
+
+import logging
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pfds_dist import units
+from pfds_dist.analytic.models import MODELS
+from pfds_dist.api.running import Address, read_aloud
+from pfds_dist.engine.cluster import Cluster, open_executor
+from pfds_dist.engine.driver import Run, persist, run_missing, scratch_folder
+from pfds_dist.engine.executor import Executor
+from pfds_dist.engine.exports import BLOCK, PairBlock, check_room, pair_array
+from pfds_dist.engine.settings import REWIRING, Request
+from pfds_dist.errors import InputError, StoreError
+from pfds_dist.network.classes import DegreeClasses
+from pfds_dist.network.graph import Network, text_labels
+from pfds_dist.readers import listed_pairs
+from pfds_dist.result import Result
+from pfds_dist.store.folder import Folder
+from pfds_dist.store.formats import ZarrWriter, open_zarr_folder, to_parquet
+
+log = logging.getLogger("pfds_dist")
+TABLE, ARRAY = "links.parquet", "links.zarr"
+
+
+def links(
+    graph: Any,
+    pairs: Any = None,
+    *,
+    models: Sequence[str] | str | None = None,
+    samples: int | None = None,
+    seed: int | None = None,
+    directed: bool | None = None,
+    degrees: bool = False,
+    burn_in: float | None = None,
+    gap: float | None = None,
+    chains: int | None = None,
+    hubs: int | None = None,
+    store: Address | None = None,
+    storage_options: Mapping[str, Any] | None = None,
+    workers: int | None = None,
+    client: Any = None,
+    progress: bool | None = None,
+) -> Any:
+    """How likely each link is, given only the degrees.
+
+    Returns a DataFrame with one column for each model (by default maxent), and `rewiring_se`
+    beside `rewiring`. It lists the observed links, least expected first, or else `pairs`: a file,
+    a DataFrame or a list of pairs of labels. `pairs="all"` writes N x N arrays into `store`, and
+    returns them as an xarray Dataset. The other arguments are those of `run`.
+
+    >>> links("example:karate", [(0, 33)], models="z3-approx")["z3-approx"].round(3).tolist()
+    [0.636]
+    """
+    given = {"models": models, "samples": samples, "seed": seed, "hubs": hubs}
+    request = links_request(given | {"burn_in": burn_in, "gap": gap, "chains": chains})
+    network = read_aloud(graph, directed=directed, degrees=degrees, storage_options=storage_options)
+    folder = None if store is None else Folder(store, storage_options)
+    cluster = Cluster.of({"workers": workers})
+    if isinstance(pairs, str) and pairs == "all":
+        if folder is None:
+            raise InputError("all pairs are written to disk, so they need a store")
+        write_all_pairs(network, request, folder, cluster, progress, client)
+        return open_zarr_folder(folder.child(ARRAY))
+    return link_table(network, request, pairs, folder, cluster, progress, client)
+
+
+def links_request(given: dict[str, Any]) -> Request:
+    """A request for link likelihoods alone."""
+    request = Request.of({**given, "models": given["models"] or ["maxent"], "statistics": []})
+    able = [REWIRING, *(name for name, model in MODELS.items() if model.link)]
+    for name in request.given["models"]:
+        if name not in able:
+            raise InputError(
+                f"the model {name} gives no link likelihoods. These do: {', '.join(able)}."
+            )
+    return request
+
+
+def _class_tables(result: Result, models: Sequence[str]) -> dict[str, np.ndarray]:
+    for warning in result.warnings:
+        log.warning("%s", warning)
+    tables = {}
+    for model in models:
+        tables[model] = result.arrays["link_likelihood"].sel(model=model).values
+        if model == REWIRING:
+            tables[f"{model}_se"] = result.arrays["link_likelihood_se"].sel(model=model).values
+    return tables
+
+
+def _pair_numbers(network: Network, pairs: Any, folder: Folder | None) -> np.ndarray:
+    if pairs is None:
+        if network.reading.degrees_only:
+            raise InputError("a degree sequence has no observed links; give --pairs or --all")
+        return network.edges
+    names = listed_pairs(pairs, folder and folder.options)
+    numbers = pc.index_in(names, text_labels(network))
+    if numbers.null_count:
+        source = os.fspath(pairs) if isinstance(pairs, str | os.PathLike) else "the pairs"
+        unknown = names.filter(numbers.is_null())[0].as_py()
+        raise InputError(f"{source}: the network has no node {unknown!r}")
+    return numbers.to_numpy().reshape(-1, 2)
+
+
+def link_table(
+    network: Network,
+    request: Request,
+    pairs: Any,
+    folder: Folder | None,
+    cluster: Cluster,
+    progress: bool | None = None,
+    client: Any = None,
+) -> pd.DataFrame:
+    """The table of `links`. With a folder it is stored there too."""
+    numbers = _pair_numbers(network, pairs, folder)
+    source, target = numbers.T
+    with scratch_folder(folder) as place:
+        prepared = Run(network, request, place)
+        with (
+            open_executor(cluster, progress, client) as executor,
+            prepared.started(executor) as lease,
+        ):
+            tables = _class_tables(
+                Result(place, prepared.execute(executor, lease)), request.given["models"]
+            )
+    of_node, labels = DegreeClasses.of(network)[1], text_labels(network)
+    frame = pd.DataFrame(
+        {
+            "source": labels.take(source).to_pandas(),
+            "target": labels.take(target).to_pandas(),
+            "k_source": network.out_degrees[source],
+            "k_target": network.in_degrees[target],
+            "observed": True if pairs is None else _are_linked(network, numbers),
+            **{
+                n: np.where(source == target, 0, t[of_node[source], of_node[target]])
+                for n, t in tables.items()
+            },
+        }
+    )
+    if pairs is None:
+        frame = frame.sort_values(next(iter(tables)), kind="stable", ignore_index=True)
+    if folder is not None:
+        folder.write(TABLE, to_parquet(frame))
+    return frame
+
+
+def _are_linked(network: Network, numbers: np.ndarray) -> Any:
+    if network.reading.degrees_only:
+        return pa.nulls(len(numbers), pa.bool_()).to_pandas().astype("boolean")
+    ordered = numbers if network.directed else np.sort(numbers, axis=1)
+    word = np.array([network.n_nodes, 1], np.int64)
+    return np.isin(ordered @ word, network.edges @ word)
+
+
+def write_all_pairs(
+    network: Network,
+    request: Request,
+    folder: Folder,
+    cluster: Cluster,
+    progress: bool | None = None,
+    client: Any = None,
+) -> None:
+    """An N x N array for each model, one task for each block."""
+    prepared, models, nodes = (
+        Run(network, request, folder),
+        request.given["models"],
+        network.n_nodes,
+    )
+    size = 4.0 * nodes**2 * (len(models) + (REWIRING in models))
+    log.info("all pairs: %s cells, up to %s before compression", f"{nodes**2:,}", units.size(size))
+    check_room(folder, size, f"the array of {nodes:,} x {nodes:,} pairs")
+    with open_executor(cluster, progress, client) as executor, prepared.started(executor) as lease:
+        tables = _class_tables(Result(folder, prepared.execute(executor, lease)), models)
+        persist(prepared.context.parts, lambda: _write_blocks(prepared, tables, executor))
+
+
+def _write_blocks(prepared: Run, tables: dict[str, np.ndarray], executor: Executor) -> None:
+    context = prepared.context
+    parts, network, into = context.parts, context.ranked.network, context.parts.folder.child(ARRAY)
+    writer, prefix = ZarrWriter(), f"pairs-{context.settings.samples}"
+    for name in tables:
+        pair_array(writer, name, network.n_nodes)
+    for side in ("source", "target"):
+        writer.add(side, (side,), text_labels(network).to_numpy(False))
+    # A chunk that is absent reads as NaN, so the metadata that lets the arrays open comes last.
+    metadata = writer.drain(last=True)
+    for key in reversed(metadata):
+        into.delete(key)
+    parts.write(prefix, tables)
+    blocks = range(-(-network.n_nodes // BLOCK))
+    tasks = []
+    for row in blocks:
+        present = set.intersection(*(set(into.names(f"{name}/c/{row}")) for name in tables))
+        for column in blocks:
+            tasks.append(
+                PairBlock(
+                    name=f"{prefix}-{row}-{column}",
+                    cost=1,
+                    into=into,
+                    tables=prefix,
+                    row=row,
+                    column=column,
+                )
+            )
+            if str(column) not in present:
+                parts.delete(tasks[-1].name)
+    run_missing(executor, context, tasks, "all pairs")
+    for key, data in metadata.items():
+        into.write(key, data)
+
+
+def check_replaceable(folder: Folder, name: str) -> None:
+    """A single output file may replace only an earlier table of link likelihoods."""
+    import pyarrow.parquet as pq
+
+    if (data := folder.read(name)) is not None:
+        try:
+            ours = pq.read_schema(pa.py_buffer(data)).names[2:5] == [
+                "k_source",
+                "k_target",
+                "observed",
+            ]
+        except (pa.ArrowException, OSError):
+            ours = False
+        if not ours:
+            raise StoreError(f"{folder}/{name} exists, and is not a table of link likelihoods")

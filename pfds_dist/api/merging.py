@@ -1,0 +1,114 @@
+"""One result from finished runs of the same job with different seeds."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from pfds_dist.api.running import Address, write_report
+from pfds_dist.engine.combine import combine, read_ensemble
+from pfds_dist.engine.context import NETWORK, Context
+from pfds_dist.engine.driver import publish, run_differences, scratch_folder
+from pfds_dist.engine.ensemble import Ensemble
+from pfds_dist.engine.plan import first_tasks, total_name
+from pfds_dist.engine.settings import REWIRING, SEQUENTIAL, Settings, differences
+from pfds_dist.errors import InputError, StoreError
+from pfds_dist.result import Result, finished_record
+from pfds_dist.store.folder import Folder
+from pfds_dist.store.lease import leased
+from pfds_dist.store.parts import MissingPartError, Parts
+from pfds_dist.store.record import Record, find_record, json_checksum, write_record
+
+
+def merge(
+    stores: Sequence[Address],
+    *,
+    store: Address | None = None,
+    storage_options: Mapping[str, Any] | None = None,
+) -> Result:
+    """Pool the samples of stored results. They must differ in their seeds, and only in those and
+    in their numbers of samples. The inputs are not changed; `store` keeps the merged result."""
+    if isinstance(stores, str) or len(stores) < 2:
+        raise InputError("merging needs two results or more")
+    folders = [Folder(address, storage_options) for address in stores]
+    records = [finished_record(folder) for folder in folders]
+    runs = [
+        Context(Parts(f, r["id"]), Settings.from_json(r["settings"]))
+        for f, r in zip(folders, records, strict=True)
+    ]
+    sources = _checked_sources(runs, records)
+    settings = replace(runs[0].settings, samples=sum(source["samples"] for source in sources))
+    record = {
+        key: value
+        for key, value in records[0].items()
+        if key not in ("files", "diagnostics", "notes")
+    }
+    record |= {"id": json_checksum([records[0]["id"], sources])[:32], "complete": False}
+    record |= {"merged": sources, "settings": settings.to_json()}
+    try:
+        parts = {
+            name: runs[0].parts.require(name)
+            for name in (NETWORK, *(t.name for t in first_tasks(runs[0])))
+        }
+        for model in {REWIRING, SEQUENTIAL} & set(settings.models):
+            parts[total_name(model, settings.samples)] = Ensemble.merged(
+                _renumbered(runs, model)
+            ).pack()
+    except MissingPartError as error:
+        raise StoreError(f"{error}; run that job again to restore it") from None
+    with scratch_folder(None if store is None else Folder(store, storage_options)) as folder:
+        _check_target(folder, record)
+        with leased(folder):
+            _check_target(folder, record)
+            context = Context(Parts(folder, record["id"]), settings)
+            write_record(folder, record)
+            context.parts.write_plan(sorted(parts))
+            for name, arrays in parts.items():
+                context.parts.write(name, arrays)
+            files, findings = combine(context, record)
+            result = Result(folder, publish(folder, record | findings, files), keep=store is None)
+            if store is not None:
+                write_report(result, folder)
+    return result
+
+
+def _check_target(folder: Folder, record: Record) -> None:
+    if (found := find_record(folder)) and found["id"] != record["id"]:
+        raise StoreError(f"{folder} holds another result; choose a new folder")
+
+
+def _checked_sources(runs: list[Context], records: list[Record]) -> list[dict[str, int]]:
+    first, seen, sources = runs[0], {}, []
+    if not {REWIRING, SEQUENTIAL} & set(first.settings.models):
+        raise InputError(f"{first.parts.folder} has no samples to merge")
+    for run, record in zip(runs, records, strict=True):
+        found = run_differences(record, records[0]["network"], records[0]["functions"])
+        if found := found + differences(run.settings, first.settings, ["samples", "seed"]):
+            raise InputError(
+                f"{run.parts.folder} is another job than {first.parts.folder}: {'; '.join(found)}"
+            )
+        for source in record.get("merged") or [
+            {"seed": run.settings.seed, "samples": run.settings.samples}
+        ]:
+            if source["seed"] in seen:
+                raise InputError(
+                    f"{seen[source['seed']]} and {run.parts.folder} both have seed {source['seed']}, "
+                    "so they hold the same samples"
+                )
+            seen[source["seed"]] = run.parts.folder
+            sources.append(source)
+    return sources
+
+
+def _renumbered(runs: list[Context], model: str) -> Iterator[Ensemble]:
+    """Each run's chains and samples are numbered on from those of the run before."""
+    offsets = {"index/chain": 0, "index/sample": 0}
+    for ensemble in map(read_ensemble, runs, itertools.repeat(model)):
+        for name in offsets.keys() & ensemble.columns.keys():
+            numbers = np.concatenate(ensemble.columns[name]) + offsets[name]
+            ensemble.columns[name], offsets[name] = [numbers], int(numbers.max()) + 1
+        yield ensemble

@@ -1,0 +1,113 @@
+"""`run`: from a network to a result."""
+
+from __future__ import annotations
+
+import logging
+import os
+import threading
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from pfds_dist.engine.cluster import Cluster, open_executor
+from pfds_dist.engine.driver import Run, scratch_folder
+from pfds_dist.engine.executor import Executor
+from pfds_dist.engine.settings import Request
+from pfds_dist.network.graph import Network
+from pfds_dist.readers import read_network
+from pfds_dist.result import Result
+from pfds_dist.store.folder import Folder
+from pfds_dist.store.record import REPORT
+
+log = logging.getLogger("pfds_dist")
+Address = str | os.PathLike[str]
+_DRAWING = threading.Lock()  # Matplotlib's settings are global, and a cohort runs in threads
+
+
+def run(
+    graph: Any,
+    *,
+    samples: int | None = None,
+    seed: int | None = None,
+    models: Sequence[str] | str | None = None,
+    statistics: Sequence[str | Callable[[Network], Any]] | str | None = None,
+    directed: bool | None = None,
+    degrees: bool = False,
+    burn_in: float | None = None,
+    gap: float | None = None,
+    chains: int | None = None,
+    hubs: int | None = None,
+    gamma: float | None = None,
+    bins: Sequence[int] | str | None = None,
+    store: Address | None = None,
+    storage_options: Mapping[str, Any] | None = None,
+    workers: int | None = None,
+    client: Any = None,
+    progress: bool | None = None,
+) -> Result:
+    """Compare a network with what its degrees alone would give.
+
+    Args:
+        graph: Whatever `read_network` takes. For reading options, call that first.
+        samples: Surrogates to measure; 1,000 by default.
+        seed: The same seed gives the same result. Without one, it is drawn and kept in the result.
+        models: Names; by default rewiring, maxent, z3-approx, z3 and z4.
+        statistics: Names, and functions of a `Network` that return a number or a dict of numbers.
+        directed: Files are undirected unless this is True; graph objects keep their own kind.
+        degrees: `graph` is a degree sequence, so nothing is observed.
+        burn_in, gap: In sweeps of L attempted swaps; by default a pilot run chooses them.
+        chains: Chains that start together, 4 by default. More keep more workers busy.
+        hubs: How many of the largest other nodes z3 and z4 fix as well.
+        gamma: The exponent for the model powerlaw; by default it is estimated.
+        bins: "log", "exact", or the degrees at which the profile's bins start.
+        store: A folder or URL for the result. Calling again with it resumes or extends the run.
+        storage_options: For fsspec, if `store` or `graph` is a URL.
+        workers: Cores of this machine to use; all by default.
+        client: A `distributed.Client` to run on instead.
+        progress: False hides the progress bar.
+    """
+    given = {"samples": samples, "seed": seed, "models": models, "statistics": statistics}
+    given |= {
+        "burn_in": burn_in,
+        "gap": gap,
+        "chains": chains,
+        "hubs": hubs,
+        "gamma": gamma,
+        "bins": bins,
+    }
+    request, cluster = Request.of(given), Cluster.of({"workers": workers})
+    network = read_aloud(graph, directed=directed, degrees=degrees, storage_options=storage_options)
+    with scratch_folder(None if store is None else Folder(store, storage_options)) as folder:
+        prepared = Run(network, request, folder)
+        with open_executor(cluster, progress, client) as executor:
+            result = finish(prepared, executor, kept=store is not None)
+    for warning in result.warnings:
+        log.warning("%s", warning)
+    return result
+
+
+def read_aloud(graph: Any, **options: Any) -> Network:
+    """`read_network`, with its notices logged as warnings."""
+    network = read_network(graph, **options)
+    for notice in network.reading.notices if network is not graph else ():
+        log.warning("%s", notice)
+    return network
+
+
+def finish(prepared: Run, executor: Executor, *, kept: bool = True) -> Result:
+    """Carry a run out. One that is `kept` gets its report; another is read into memory."""
+    folder = prepared.context.parts.folder
+    with prepared.started(executor) as lease:
+        result = Result(folder, prepared.execute(executor, lease), keep=not kept)
+        if kept and REPORT not in folder.names():
+            write_report(result, folder)
+    return result
+
+
+def write_report(result: Result, folder: Folder) -> None:
+    """Store the figures, and then the page."""
+    from pfds_dist.report.page import report_files
+
+    with _DRAWING:
+        files = report_files(result)
+    for name, data in files.items():
+        folder.write(name, data)

@@ -1,0 +1,161 @@
+"""The surrogate graphs themselves: lazily in Python, or written to a folder by Dask."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from pfds_dist.api.running import read_aloud
+from pfds_dist.engine.context import NETWORK, Context, pack_network
+from pfds_dist.engine.driver import persist, run_missing
+from pfds_dist.engine.executor import Executor
+from pfds_dist.engine.exports import WriteSurrogates, check_room
+from pfds_dist.engine.limits import memory_needed
+from pfds_dist.engine.plan import schedule_for
+from pfds_dist.engine.settings import REWIRING, Request, Settings, differences
+from pfds_dist.engine.tasks import PILOT, Pilot, read_pace
+from pfds_dist.errors import InputError, StoreError
+from pfds_dist.network.graph import Network, digest, text_labels
+from pfds_dist.network.ranked import RankedNetwork
+from pfds_dist.rewiring.pilot import Pace, choose_pace
+from pfds_dist.rewiring.schedule import Schedule
+from pfds_dist.store.folder import Folder
+from pfds_dist.store.formats import to_parquet
+from pfds_dist.store.lease import leased
+from pfds_dist.store.parts import Parts
+from pfds_dist.store.record import json_bytes, json_checksum, parse_object
+
+log = logging.getLogger("pfds_dist")
+_RECORD, _FORMAT = "sample.json", "pfds-dist surrogates"
+
+
+def sampling_request(given: dict[str, Any]) -> Request:
+    """A request for chains alone."""
+    return Request.of({**given, "models": [REWIRING], "statistics": []})
+
+
+def surrogates(
+    graph: Any,
+    samples: int,
+    *,
+    seed: int | None = None,
+    directed: bool | None = None,
+    degrees: bool = False,
+    burn_in: float | None = None,
+    gap: float | None = None,
+    chains: int | None = None,
+) -> Iterator[Network]:
+    """Uniformly random graphs with the degrees, labels and isolated nodes of `graph`, one by one.
+
+    The arguments are those of `run`. With the same ones, surrogate i is the graph that `run`
+    measures as sample i.
+
+    >>> [network.n_links for network in surrogates("example:karate", 3, seed=1)]
+    [78, 78, 78]
+    """
+    given = {"samples": samples, "seed": seed, "burn_in": burn_in, "gap": gap, "chains": chains}
+    request = sampling_request(given)
+    network = _with_links(read_aloud(graph, directed=directed, degrees=degrees))
+    settings = request.settings(network.directed)
+
+    def generate() -> Iterator[Network]:
+        ranked = RankedNetwork(network)
+        pace = _told(choose_pace(ranked, settings.seed, settings.burn_in, settings.gap))
+        schedule = Schedule.of(pace, network.n_links, settings.seed, settings.chains)
+        yield from map(ranked.restore, schedule.graphs(ranked, settings.samples))
+
+    return generate()
+
+
+def _with_links(network: Network) -> Network:
+    if network.n_links == 0:
+        raise InputError(f"{network.reading.source} has no links")
+    return network
+
+
+def _told(pace: Pace) -> Pace:
+    if pace.unique:
+        log.warning("Only one graph has these degrees, so every surrogate is that graph.")
+    elif not pace.settled:
+        log.warning("The chain moves too slowly to show that it mixes; give a larger gap.")
+    return pace
+
+
+def _settings(
+    network: Network, request: Request, about: dict[str, Any], folder: Folder
+) -> Settings:
+    """The settings for a new folder, or for one that holds the same surrogates."""
+    if not folder.contents():
+        return request.settings(network.directed)
+    record = parse_object(folder.read(_RECORD))
+    if any(record.get(key) != value for key, value in about.items()):
+        raise StoreError(f"{folder} holds other files or other surrogates; choose a new folder")
+    stored = Settings.from_json(record["settings"])
+    if found := differences(stored, request.settings(network.directed, stored)):
+        raise StoreError(f"{folder} holds other surrogates: {'; '.join(found)}")
+    return stored
+
+
+def write_surrogates(
+    network: Network, request: Request, format: str, folder: Folder, executor: Executor
+) -> Settings:
+    """One task for each chain. Calling it again resumes."""
+    about = {
+        "format": _FORMAT,
+        "format_version": 1,
+        "files": format,
+        "network": digest(_with_links(network)),
+    }
+    settings = _settings(network, request, about, folder)
+    labels = text_labels(network)
+    per_link = 5 if format == "parquet" else 2 * (labels.nbytes / len(labels) - 7)
+    if not folder.contents():
+        check_room(folder, settings.samples * network.n_links * per_link, "this ensemble")
+    context = Context(Parts(folder, ""), settings)
+    ranked = context.cached(NETWORK, lambda: RankedNetwork(network))
+    executor.admit(memory_needed(context))
+    with leased(folder) as lease:
+        settings = _settings(network, request, about, folder)
+        record = {**about, "settings": settings.to_json()}
+        context = replace(
+            context, parts=Parts(folder, json_checksum(record)[:32]), settings=settings
+        )
+        context.cached(NETWORK, lambda: ranked)
+        executor.check_store(context, lease)
+        folder.write(_RECORD, json_bytes({**record, "complete": False}))
+        nodes = pd.DataFrame({"label": labels.to_pandas(), "degree": network.degrees})
+        folder.write("nodes.parquet", to_parquet(nodes))
+        pace = persist(context.parts, lambda: _write_chains(context, format, executor))
+        folder.write(
+            _RECORD,
+            json_bytes({**record, "burn_in": pace.burn_in, "gap": pace.gap, "complete": True}),
+        )
+        folder.sweep()
+    return settings
+
+
+def _write_chains(context: Context, format: str, executor: Executor) -> Pace:
+    parts = context.parts
+    parts.write(NETWORK, pack_network(context.ranked.network))
+    run_missing(executor, context, [Pilot(name=PILOT, cost=1)], "preparing")
+    pace = _told(read_pace(context))
+    schedule = schedule_for(context, pace)
+    tasks = [
+        WriteSurrogates(
+            name=f"files-{i}", cost=count, schedule=schedule, chain=i, count=count, format=format
+        )
+        for i, count in enumerate(schedule.lengths(context.settings.samples))
+    ]
+    present = {
+        *parts.folder.names(),
+        *(f"edges.parquet/{n}" for n in parts.folder.names("edges.parquet")),
+    }
+    for task in tasks:
+        if (done := parts.read(task.name)) and not present.issuperset(done["files"].to_pylist()):
+            parts.delete(task.name)
+    run_missing(executor, context, tasks, "sampling")
+    return pace
