@@ -1,0 +1,107 @@
+"""The `pfds` command. Commands import what they need when they run, so that it starts quickly."""
+
+import contextlib
+import logging
+import os
+import shlex
+import signal
+import sys
+import threading
+import traceback
+from typing import Any, NoReturn
+
+import click
+
+from pfds_dist._version import __version__
+from pfds_dist.addresses import redacted
+from pfds_dist.cli import computing, looking
+from pfds_dist.errors import InputError, PfdsError
+from pfds_dist.report.text import printable
+
+_CLEAN_UP_SECONDS = 4
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 80})
+@click.version_option(__version__, prog_name="pfds-dist", message="%(prog)s %(version)s")
+def pfds() -> None:
+    """Which features of a network do its degrees alone explain?
+
+    \b
+    Example:
+      pfds run example:karate -o out
+    """
+
+
+for _command in (*computing.COMMANDS, *looking.COMMANDS):
+    pfds.add_command(_command)
+
+
+class _Messages(logging.Handler):
+    """To the current standard error, which a progress bar may have taken over."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        _say(("warning: " if record.levelno == logging.WARNING else "") + self.format(record))
+
+
+def _say(message: str) -> None:
+    with contextlib.suppress(OSError):  # the log may lie on the disk that is full
+        print(printable(redacted(message), keep="\n"), file=sys.stderr, flush=True)
+
+
+def _how_to_resume() -> None:
+    arguments = sys.argv[1:]
+    if arguments[:1] in (["run"], ["links"], ["sample"]):
+        _say(
+            f"Finished tasks are kept. To resume, run the same command again:\n  pfds {shlex.join(arguments)}"
+        )
+
+
+def _leave(code: int) -> NoReturn:
+    """At once: a thread may still be compiling, or be inside a user's function."""
+    with contextlib.suppress(OSError):
+        sys.stdout.flush()
+    os._exit(code)
+
+
+def _interrupt(*_: Any) -> None:
+    def give_up() -> None:
+        _say("interrupted")
+        _how_to_resume()
+        _leave(130)
+
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: give_up())
+    timer = threading.Timer(_CLEAN_UP_SECONDS, give_up)
+    timer.daemon = True
+    timer.start()
+    raise KeyboardInterrupt
+
+
+def main() -> None:
+    """Exit with 0, with 2 for bad input, 1 for a failed run, or 130 when interrupted."""
+    log = logging.getLogger("pfds_dist")
+    log.addHandler(_Messages())
+    log.setLevel(logging.INFO)
+    log.propagate = False
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, _interrupt)
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        sys.exit(pfds.main(prog_name="pfds", standalone_mode=False))
+    except click.ClickException as error:
+        error.show()
+        sys.exit(2)
+    except (KeyboardInterrupt, click.Abort):
+        _say("interrupted")
+        _how_to_resume()
+        _leave(130)
+    except InputError as error:
+        _say(f"error: {error}")
+        sys.exit(2)
+    except (PfdsError, MemoryError) as error:
+        _say(f"error: {str(error) or 'out of memory'}")
+        _how_to_resume()
+    except Exception:  # a user's own statistic, or a fault of ours
+        _say(traceback.format_exc().rstrip())
+    _leave(1)

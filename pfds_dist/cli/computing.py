@@ -1,0 +1,276 @@
+"""The commands that compute: run, links, sample, merge and submit."""
+
+from __future__ import annotations
+
+import json
+import logging
+import os
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from pfds_dist import units
+from pfds_dist.cli import options
+from pfds_dist.errors import InputError
+from pfds_dist.report import text
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from pfds_dist.api.job import Job
+    from pfds_dist.network.graph import Network
+    from pfds_dist.result import Result
+    from pfds_dist.store.folder import Folder
+
+log = logging.getLogger("pfds_dist")
+
+
+def print_rows(frame: pd.DataFrame) -> None:
+    """A table as a JSON list of rows, with every digit, and null for what is missing."""
+    click.echo(
+        json.dumps(frame.astype(object).where(frame.notna(), None).to_dict("records"), indent=1)
+    )
+
+
+def _job(target: str, given: dict[str, Any]) -> tuple[Job, Folder]:
+    from pfds_dist.api.job import Job
+
+    if given.get("store") == "":
+        raise InputError("the output folder's name is empty")
+    job = Job.of(target, {**given, "kind": "processes" if given.get("processes") else None})
+    if job.store is None:
+        raise InputError("say where the result goes, with -o OUT or the job file's key store")
+    if job.cluster.kind != "threads":  # its faults are reported here, once
+        import distributed  # noqa: F401  (it sets its log level when it is imported)
+
+        for name in ("distributed", "distributed.client", "tornado", "asyncio"):
+            logging.getLogger(name).setLevel(logging.CRITICAL)
+    return job, job.store
+
+
+def _read(job: Job) -> Network:
+    if job.is_cohort:
+        raise InputError("this command takes one network, but the job lists several")
+    network = job.read(job.inputs[0])
+    log.info("%s", "\n".join(text.reading_lines(network)))
+    return network
+
+
+def _print_result(result: Result, folder: Folder, as_json: bool) -> None:
+    if as_json:
+        print_rows(result.summary)
+    else:
+        click.echo(text.summary_text(result))
+    for warning in result.warnings:
+        log.warning("%s", warning)
+    log.info("report: %s/report.html", folder)
+
+
+@click.command()
+@options.INPUT
+@options.output("A folder or an s3:// URL for the result.", required=False)
+@options.SAMPLING
+@options.ANALYSIS
+@options.READING
+@options.CLUSTER
+@options.JSON
+def run(input: str, as_json: bool, **given: Any) -> int:
+    """Compare a network with what its degrees alone give.
+
+    INPUT is a network file, a URL, - for standard input, example:karate, or a job file (.toml),
+    which these options override. Running the same command again resumes.
+
+    \b
+    Example:
+      pfds run example:karate -o out --samples 1000 --seed 1
+    """
+    from pfds_dist.api.running import finish
+    from pfds_dist.engine.cluster import open_executor
+    from pfds_dist.engine.driver import Run
+
+    job, folder = _job(input, given)
+    if job.is_cohort:
+        return _run_cohort(job, folder, as_json)
+    prepared = Run(_read(job), job.request, folder)
+    with open_executor(job.cluster) as executor:
+        result = finish(prepared, executor)
+    _print_result(result, folder, as_json)
+    return 0
+
+
+def _run_cohort(job: Job, folder: Folder, as_json: bool) -> int:
+    from pfds_dist.api.cohort import run_cohort
+
+    summary, failed = run_cohort(job, folder)
+    if as_json:
+        print_rows(summary)
+    else:
+        for name, rows in summary.groupby("network", sort=False):
+            click.echo(f"{text.printable(name)}\n{text.summary_table(rows)}\n")
+    if failed:
+        log.error(
+            "error: %d of %d networks failed: %s", len(failed), len(job.inputs), ", ".join(failed)
+        )
+    return int(bool(failed))
+
+
+@click.command()
+@options.INPUT
+@options.output("A folder, or a file name that ends in .parquet.")
+@click.option(
+    "--pairs", metavar="FILE", help="A file of node pairs, instead of the observed links."
+)
+@click.option(
+    "--all", "everything", is_flag=True, help="All pairs, as N x N arrays in OUT/links.zarr."
+)
+@click.option("--models", "--model", metavar="A,B", help="One column for each. [maxent]")
+@options.HUBS
+@options.SAMPLING
+@options.READING
+@options.CLUSTER
+def links(input: str, pairs: str | None, everything: bool, **given: Any) -> None:
+    """How likely each link is, given only the degrees.
+
+    Writes OUT/links.parquet, with the least expected links first.
+
+    \b
+    Example:
+      pfds links example:karate -o likelihoods --models maxent,rewiring
+    """
+    from pfds_dist.api import links as api
+    from pfds_dist.store.folder import Folder
+    from pfds_dist.store.formats import to_parquet
+
+    job, folder = _job(input, given)
+    request = api.links_request({"models": None, **job.request.given})
+    single = folder.url.lower().endswith(".parquet")
+    if everything and (pairs or single):
+        raise InputError("--all needs a folder as its output, and no --pairs")
+    if everything:
+        api.write_all_pairs(_read(job), request, folder, job.cluster)
+        log.info("wrote %s/%s", folder, api.ARRAY)
+        return
+    parent, name = (
+        Folder(os.path.dirname(folder.url) or ".", folder.options),
+        os.path.basename(folder.url),
+    )
+    if single:
+        api.check_replaceable(parent, name)
+    table = api.link_table(_read(job), request, pairs, None if single else folder, job.cluster)
+    if single:
+        parent.write(name, to_parquet(table))
+    shown = table.drop(columns="observed").head(10)
+    rows = [
+        [text.printable(v)[:18] if isinstance(v, str) else text.number(v, 3) for v in row]
+        for row in shown.values
+    ]
+    click.echo("\n".join(text.aligned([list(shown.columns), *rows], 2)))
+    log.info(
+        "wrote %s to %s",
+        text.counted(len(table), "row"),
+        folder if single else f"{folder}/{api.TABLE}",
+    )
+
+
+@click.command()
+@options.INPUT
+@options.output("A folder or an s3:// URL for the graphs.")
+@click.option(
+    "--output-format",
+    type=click.Choice(["parquet", "edgelist"]),
+    default="parquet",
+    help="One Parquet table of all links, or a text file for each graph. [parquet]",
+)
+@options.SAMPLING
+@options.READING
+@options.CLUSTER
+def sample(input: str, output_format: str, **given: Any) -> None:
+    """Write random graphs with the network's degrees.
+
+    With the same seed and settings they are the graphs that `pfds run` measures.
+
+    \b
+    Example:
+      pfds sample example:karate -o graphs --samples 10 --seed 1
+    """
+    from pfds_dist.api.surrogates import sampling_request, write_surrogates
+    from pfds_dist.engine.cluster import open_executor
+
+    job, folder = _job(input, given)
+    wanted = ("samples", "seed", "burn_in", "gap", "chains")
+    request, network = (
+        sampling_request({name: job.request.given.get(name) for name in wanted}),
+        _read(job),
+    )
+    with open_executor(job.cluster) as executor:
+        settings = write_surrogates(network, request, output_format, folder, executor)
+    log.info(
+        "wrote %s to %s (seed %d)",
+        text.counted(settings.samples, "surrogate"),
+        folder,
+        settings.seed,
+    )
+
+
+@click.command()
+@click.argument("results", nargs=-1, required=True)
+@options.output("A new folder for the merged result.")
+@options.JSON
+def merge(results: tuple[str, ...], store: str, as_json: bool) -> None:
+    """Pool finished runs of one job with different seeds.
+
+    \b
+    Example:
+      pfds merge out-1 out-2 -o pooled
+    """
+    from pfds_dist.api.merging import merge
+    from pfds_dist.store.folder import Folder
+
+    _print_result(merge(results, store=store), Folder(store), as_json)
+
+
+@click.command()
+@click.argument("job_file", metavar="JOB.toml")
+@options.output("Instead of the job's store.", required=False)
+@options.SAMPLING
+@click.option(
+    "--dry-run", is_flag=True, help="Print the scripts and the estimates; submit nothing."
+)
+def submit(job_file: str, dry_run: bool, **given: Any) -> None:
+    """Run a job through SLURM or another batch system.
+
+    The driver is a batch job too, so you can log out. Logs go to ./pfds-logs.
+
+    \b
+    Example:
+      pfds submit deploy/slurm/job.toml --dry-run
+    """
+    from pfds_dist.api.submitting import estimate_job
+    from pfds_dist.engine import batch
+    from pfds_dist.engine.cluster import BATCH_SYSTEMS
+    from pfds_dist.report.provenance import flags
+
+    job, folder = _job(job_file, given)
+    if job.cluster.kind not in BATCH_SYSTEMS:
+        raise InputError(
+            f"{job_file}: to submit, [cluster] needs a kind: one of {', '.join(BATCH_SYSTEMS)}"
+        )
+    overrides = {
+        "output" if name == "store" else name: v for name, v in given.items() if v is not None
+    }
+    driver = batch.driver_job(job.cluster, ["run", os.path.abspath(job_file), *flags(overrides)])
+    worker, needs = batch.worker_script(job.cluster), estimate_job(job, folder)
+    lines = (
+        f"Estimated: {needs.core_hours:.2g} core-hours, {units.size(needs.memory)} of memory for each "
+        f"worker, {units.size(needs.storage)} of storage."
+    )
+    if dry_run:
+        scripts = f"# The driver:\n{driver.job_script()}\n# Each of {job.cluster.workers or 1} workers:\n{worker}"
+        click.echo(text.printable(f"{scripts}\n# {lines}", keep="\n"))
+        return
+    log.info("%s", lines)
+    click.echo(batch.submit_job(job.cluster, driver))
+    log.info("submitted; logs go to %s. Follow it with: pfds status %s", batch.LOGS, folder)
+
+
+COMMANDS = (run, links, sample, merge, submit)
