@@ -119,8 +119,10 @@ def neighbour_degree(result: Result, *, ax: Axes | None = None) -> Axes:
     ax.fill_between(
         best["k"], lower, upper, color=style.colour(best_model(table)), alpha=0.18, lw=0
     )
+    low, high = ax.get_ylim()
+    ax.set_ylim(low, high * (high / low) ** 0.2)  # room for the legend
     style.log_ticks(ax)
-    ax.legend(loc="lower left", ncols=2, **style.LEGEND)
+    ax.legend(loc="upper center", ncols=3, **style.LEGEND)
     return ax
 
 
@@ -217,7 +219,7 @@ def significance_profile(result: Result, *, ax: Axes | None = None) -> Axes:
     rows = table[table["model"] == best_model(table)]
     ax = style.axes(ax, "subgraph", "normalised Z")
     ax.bar(range(len(rows)), rows["profile"].fillna(0), color=style.PALETTE[0])
-    for place in np.flatnonzero(rows["profile"].isna()):
+    for place in np.flatnonzero(rows["profile"].isna()).tolist():
         ax.text(place, 0.04, "no Z", rotation=90, ha="center", color="0.4", fontsize=8)
     ax.set_xticks(
         range(len(rows)),

@@ -65,7 +65,7 @@ def subgraph_likelihood(
     With `induced=False` it is the likelihood that the links of A are present, whatever else is.
     It is NaN where no graph has these degrees.
 
-    >>> float(subgraph_likelihood([2, 2], 4, 4, [(0, 1)]))
+    >>> round(float(subgraph_likelihood([2, 2], 4, 4, [(0, 1)])), 12)
     0.8
     """
     order = _checked_order(len(degrees), nodes)

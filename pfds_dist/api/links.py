@@ -102,7 +102,7 @@ def _pair_numbers(network: Network, pairs: Any, folder: Folder | None) -> np.nda
         if network.reading.degrees_only:
             raise InputError("a degree sequence has no observed links; give --pairs or --all")
         return network.edges
-    names = listed_pairs(pairs, folder and folder.options)
+    names = listed_pairs(pairs, folder.options if folder else None)
     numbers = pc.index_in(names, text_labels(network))
     if numbers.null_count:
         source = os.fspath(pairs) if isinstance(pairs, str | os.PathLike) else "the pairs"

@@ -82,7 +82,8 @@ def _check_target(folder: Folder, record: Record) -> None:
 
 
 def _checked_sources(runs: list[Context], records: list[Record]) -> list[dict[str, int]]:
-    first, seen, sources = runs[0], {}, []
+    first, sources = runs[0], []
+    seen: dict[int, Folder] = {}
     if not {REWIRING, SEQUENTIAL} & set(first.settings.models):
         raise InputError(f"{first.parts.folder} has no samples to merge")
     for run, record in zip(runs, records, strict=True):

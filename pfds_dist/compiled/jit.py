@@ -12,6 +12,8 @@ from typing import Any
 import numba
 from numba.core.caching import FunctionCache
 
+_NUMBA: Any = numba  # its type stubs lack the options used here
+
 
 class _ForgivingCache(FunctionCache):
     """A damaged or unwritable cache costs a compilation, never the run."""
@@ -49,16 +51,16 @@ def _cache_folder(package: Path) -> str:
 def _compile(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
     # Without the runtime there is no reference counting in inner loops. The price is that a
     # kernel allocates nothing: its caller passes the output and scratch arrays.
-    dispatcher: Any = numba.njit(nogil=True, error_model="numpy", _nrt=False, **options)(function)
-    if numba.config.DISABLE_JIT:
+    dispatcher: Any = _NUMBA.njit(nogil=True, error_model="numpy", _nrt=False, **options)(function)
+    if _NUMBA.config.DISABLE_JIT:
         return dispatcher
-    previous = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = _cache_folder(Path(function.__code__.co_filename).parent)
+    previous = _NUMBA.config.CACHE_DIR
+    _NUMBA.config.CACHE_DIR = _cache_folder(Path(function.__code__.co_filename).parent)
     try:
         with contextlib.suppress(RuntimeError, OSError):  # no folder is writable
             dispatcher._cache = _ForgivingCache(function)
     finally:
-        numba.config.CACHE_DIR = previous
+        _NUMBA.config.CACHE_DIR = previous
     return dispatcher
 
 

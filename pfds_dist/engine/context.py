@@ -62,6 +62,9 @@ class Context:
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "cache": None}  # tasks on a worker share that process's cache
 
+    def __dask_tokenize__(self) -> tuple[str, str]:
+        return self.parts.run, self.parts.folder.url
+
     def cached(self, name: str, make: Callable[[], T]) -> T:
         """A value of this run that is worth keeping between tasks."""
         return (self.cache or _WORKER_CACHE).get((self.parts.run, name), make)

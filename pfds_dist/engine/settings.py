@@ -17,7 +17,7 @@ from pfds_dist.statistics.registry import STATISTICS
 
 REWIRING, SEQUENTIAL = "rewiring", "sequential"
 MODEL_NAMES = (REWIRING, *MODELS, SEQUENTIAL)
-_DEFAULTS = {
+_DEFAULTS: dict[bool, dict[str, Any]] = {
     False: {
         "models": (REWIRING, "maxent", "z3-approx", "z3", "z4"),
         "statistics": ("triangles", "transitivity", "assortativity", "knn", "profile"),

@@ -152,7 +152,7 @@ class _Labels:
         """Integers if all labels are, otherwise text; None where they are the node numbers."""
         if self.values is None or isinstance(self.values, pa.Array):
             return self.values
-        if all(isinstance(v, int | np.integer) and abs(v) < 2**63 for v in self.values):
+        if all(isinstance(v, int | np.integer) and abs(int(v)) < 2**63 for v in self.values):
             return pa.array([int(v) for v in self.values], pa.int64())
         names = [str(v) for v in self.values]
         if len(set(names)) < self.count:  # such as 1 and "1"

@@ -62,7 +62,7 @@ def read_network(
     >>> read_network("example:karate")
     <Network: 34 nodes, 78 links, undirected>
     """
-    given = {"format": format, "source": source, "target": target, "header": header}
+    given: dict[str, Any] = {"format": format, "source": source, "target": target, "header": header}
     given |= {"delimiter": delimiter, "comment": comment, "encoding": encoding, "sheet": sheet}
     given |= {"member": member, "nodes": nodes, "weight": weight, "threshold": threshold}
     reader = Reader("the graph", ReadOptions.of(given))

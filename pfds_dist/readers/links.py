@@ -135,5 +135,5 @@ def _padded(labels: Any, reader: Reader) -> Any:
         fresh: Any = (n for i in itertools.count(1) if (n := f"isolated-{i}") not in taken)
     else:
         fresh = map(str, numbers) if is_text else numbers
-    known += itertools.islice(fresh, count - len(known))
+    known.extend(itertools.islice(fresh, count - len(known)))
     return pa.array(known, pa.large_string()) if is_text else known

@@ -67,12 +67,14 @@ def _layout(rows: Rows, skip: int, reader: Reader) -> tuple[list[str] | None, bo
         elif shared and (distinct or len(shared) > 1) and not _all_numbers([columns]):
             return columns, True
         elif distinct and not _all_numbers([columns]) and (forced or not named_pair(first)):
-            if forced or width > 3 or not first[0] or _is_binary(values):
+            unlike_links = width > 3 or not first[0] or _is_binary(values)
+            if forced or unlike_links:
                 return columns, True
     if reader.options.header is not True and _is_adjacency(head, height):
         return None, False
     if body and len(first) == width and _is_adjacency(body, height - 1):
-        if forced or width >= _WIDE or _is_binary(body) or not named_pair(first):
+        unlike_links = width >= _WIDE or _is_binary(body) or not named_pair(first)
+        if forced or unlike_links:
             return first, False
     if _is_adjacency([row[1:] for row in head], height) and not _all_numbers([[first[0], *names]]):
         return None, True

@@ -50,9 +50,8 @@ def _listed_array(rows: list[Any], reader: Reader) -> np.ndarray:
             "a list of links needs pairs of nodes (for a degree sequence, give degrees=True)"
         )
     array = np.fromiter((item for row in rows for item in row), object).reshape(len(rows), -1)
-    numeric = all(
-        isinstance(item, int | float | np.number) and not abs(item) >= 2**53 for item in array.flat
-    )
+    numeric = all(isinstance(item, int | float | np.number) for item in array.flat)
+    numeric = numeric and not (np.abs(array) >= 2**53).any()
     # Tuples are links, even three of three numbers each, which could pass for a matrix.
     return (
         np.array(rows)

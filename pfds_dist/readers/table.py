@@ -60,10 +60,10 @@ def read_table(
         raise reader.error("it holds no links")
     skip = _title_rows(rows.head, reader)
     options, head = reader.options, rows.head[skip:]
-    if options.format != "edgelist" and options.source is None:
-        if matrix := read_matrix_table(rows, skip, reader):
-            reader.format = "matrix"
-            return matrix
+    may_be_matrix = options.format != "edgelist" and options.source is None
+    if may_be_matrix and (matrix := read_matrix_table(rows, skip, reader)):
+        reader.format = "matrix"
+        return matrix
     reader.format = "edgelist"
     if len(head[0]) < 2:
         raise _short_row(head[0], rows.lines[skip], reader)

@@ -115,10 +115,10 @@ def _cells(table: pd.DataFrame, what: str, place: str) -> Iterator[Finding]:
     out = rows[rows["q"] <= LEVEL] if tested else rows[rows["z"].abs() >= 3]
     rule = f"q <= {LEVEL}" if tested else f"|Z| >= 3 under {rows['model'].iloc[0]}"
     top = (out if len(out) else rows).loc[lambda r: r["z"].abs().idxmax()]
-    strongest = f"{place.format(**top)} {top['ratio']:.2g} times the expected links (Z = {z_text(top['z'])})."
+    gap = f"{number(top['observed'], 3)}, where {number(top['mean'], 3)} is expected"
     text = f"{len(out) or 'None'} of {counted(len(rows), what)} {'differs' if len(out) < 2 else 'differ'} from what the degrees give ({rule})."
     verdict = "differs" if len(out) else "explained" if abs(top["z"]) < 4 else ""
-    yield Finding(text, verdict, f"The largest gap: {strongest}")
+    yield Finding(text, verdict, f"Furthest off: {place.format(**top)} {gap} (Z = {z_text(top['z'])}).")
 
 
 def findings(result: Result) -> list[Finding]:
@@ -131,7 +131,7 @@ def findings(result: Result) -> list[Finding]:
         upper = profile[profile["k1_min"] <= profile["k2_min"]]
         limits = {
             f"k{i}": [
-                f"{a}" if a == b else f"{a} to {b}"
+                f"{a}" if a == b else f"{a}-{b}"
                 for a, b in zip(upper[f"k{i}_min"], upper[f"k{i}_max"], strict=True)
             ]
             for i in (1, 2)
@@ -139,8 +139,8 @@ def findings(result: Result) -> list[Finding]:
         found += _cells(
             upper.assign(**limits),
             "degree pairing",
-            "nodes of degree {k1} and nodes of degree {k2} share",
+            "the count of links from degree {k1} to degree {k2} is",
         )
     if len(result.rich_club):
-        found += _cells(result.rich_club, "rich club", "the nodes of degree above {k} share")
+        found += _cells(result.rich_club, "rich club", "the link density among the nodes of degree above {k} is")
     return found

@@ -47,7 +47,7 @@ def _pictures(result: Result) -> Iterator[_Picture]:
         if r.sd > 0 or (r.statistic in sampled and r.sd == 0)
     ]
     for row in rows[:_MOST_DISTRIBUTIONS]:
-        caption = f"{row.statistic} in random networks with the same degrees."
+        caption = f"The distribution of {row.statistic} in random networks with the same degrees."
         yield _Picture(
             _NULL,
             f"null-{row.statistic}",

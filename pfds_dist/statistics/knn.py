@@ -24,7 +24,7 @@ def _measure(batch: Batch) -> dict[str, np.ndarray]:
 def _spread(fluctuations: Fluctuations) -> np.ndarray:
     classes, v = fluctuations.classes, fluctuations.weights
     k = classes.degree.astype(float)
-    margins = k[:, None] * v + np.diag(v @ k)
+    margins = v * k + np.diag(v @ k)
     variance = fluctuations.variances(v @ k**2 + v.diagonal() * k**2, margins)
     return ratio(np.sqrt(variance), k * classes.size)
 

@@ -13,7 +13,7 @@ LINKS, DEGREES = "link identity", "degree products"
 @kernel
 def _link_signature(batch: np.ndarray, directed: bool, out: np.ndarray) -> None:
     for s in range(len(batch)):
-        total = 0
+        total = np.int64(0)
         for i in range(batch.shape[1]):
             low, high = batch[s, i] & 0xFFFFFFFF, batch[s, i] >> 32
             key = batch[s, i] if directed else min(low, high) << 32 | max(low, high)

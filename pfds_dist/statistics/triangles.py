@@ -16,12 +16,10 @@ def _predict_triangles(model: Prediction, _: Bins) -> dict[str, Estimate]:
 
 
 def _predict_transitivity(model: Prediction, bins: Bins) -> dict[str, Estimate]:
-    return {
-        "transitivity": Estimate(
-            ratio(3 * count.mean, model.wedges), ratio(3 * count.sd, model.wedges)
-        )
-        for count in _predict_triangles(model, bins).values()
-    }
+    if not (count := _predict_triangles(model, bins).get("triangles")):
+        return {}
+    scale = ratio(3, model.wedges)
+    return {"transitivity": Estimate(scale * count.mean, scale * count.sd)}
 
 
 TRIANGLES = Statistic(

@@ -1,0 +1,36 @@
+"""An analytic model's prediction without the engine, with its sums cut into pieces."""
+
+import numpy as np
+
+import pfds_dist as pfds
+from pfds_dist.analytic.models import MODELS
+from pfds_dist.analytic.prediction import Problem
+from pfds_dist.network.ranked import RankedNetwork
+from pfds_dist.statistics.batch import Batch, Workspace
+from pfds_dist.statistics.bins import Bins
+from pfds_dist.statistics.registry import STATISTICS
+
+
+def predict(graph, model, hubs=0, rows_at_a_time=2):
+    ranked = RankedNetwork(pfds.read_network(graph))
+    problem, size, sums = Problem(ranked.classes, ranked.forced, hubs), len(ranked.classes), {}
+    wanted = {"link": MODELS[model].link, **({} if ranked.directed else MODELS[model].sums)}
+    for name, total in wanted.items():
+        step = size if total.whole else rows_at_a_time
+        spans = [range(i, min(i + step, size)) for i in range(0, size, step)]
+        sums[name] = np.concatenate([total.rows(problem, sums.get("link"), span) for span in spans])
+    return MODELS[model].predict(problem, sums)
+
+
+def expect(prediction, statistic, bins="log"):
+    return STATISTICS[statistic].predict(prediction, Bins.of(prediction.classes.degree, bins))
+
+
+def measure(graph, statistic, bins="log"):
+    ranked = RankedNetwork(pfds.read_network(graph))
+    workspace = Workspace(ranked, Bins.of(ranked.classes.degree, bins))
+    # Twice over, since a batch must leave nothing behind from one graph to the next.
+    values = STATISTICS[statistic].measure(Batch(workspace, np.stack([ranked.edges()] * 2)))
+    for rows in values.values():
+        np.testing.assert_array_equal(rows[0], rows[1])
+    return {name: rows[1] for name, rows in values.items()}

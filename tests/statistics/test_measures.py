@@ -1,0 +1,106 @@
+"""Observed values against NetworkX and igraph."""
+
+import warnings
+
+import igraph
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import example, given
+from scipy import stats
+
+import pfds_dist as pfds
+from pfds_dist.statistics.moments import Moments
+from pfds_dist.statistics.significance import p_value, q_values, tails
+from tests import plain
+from tests.predictions import measure
+
+ISOCLASS = {"star4": 4, "path4": 6, "paw": 7, "cycle4": 8, "diamond": 9, "clique4": 10}
+
+
+def correlation(x, y):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        return np.corrcoef(x, y)[0, 1]
+
+
+@given(plain.graphs(2, 14))
+@example(nx.les_miserables_graph())
+@example(nx.gnp_random_graph(90, 0.9, seed=1))  # more than 64 higher neighbours
+def test_undirected(graph):
+    k = dict(graph.degree)
+    assert measure(graph, "triangles")["triangles"] == sum(nx.triangles(graph).values()) // 3
+    assert np.nan_to_num(measure(graph, "transitivity")["transitivity"]) == pytest.approx(nx.transitivity(graph))
+    assert measure(graph, "clustering")["clustering"] == pytest.approx(nx.average_clustering(graph))
+    ends = np.array([(k[u], k[v]) for u, v in graph.to_directed().edges]).T
+    np.testing.assert_allclose(measure(graph, "assortativity")["assortativity"], correlation(*ends), atol=1e-12)
+    knn = nx.average_degree_connectivity(graph)
+    np.testing.assert_allclose(measure(graph, "knn")["knn"], [knn[d] if d else np.nan for d in sorted(knn)])
+    edges = [*np.unique(ends), np.inf]
+    np.testing.assert_array_equal(measure(graph, "profile", "exact")["profile"], np.histogram2d(*ends, [edges, edges])[0].ravel())
+    motifs = igraph.Graph.from_networkx(graph).motifs_randesu(4)
+    assert measure(graph, "motifs4") == {name: motifs[index] for name, index in ISOCLASS.items()}
+
+
+@given(plain.graphs(3, 10, directed=True))
+@example(nx.gnp_random_graph(60, 0.2, seed=1, directed=True))
+def test_directed(graph):
+    census, found = igraph.Graph.from_networkx(graph).triad_census(), measure(graph, "triads")
+    assert len(found) == 13
+    assert found == {name: census[name.removeprefix("triad-")] for name in found}
+    degree = {"in": graph.in_degree, "out": graph.out_degree}
+    for name, value in measure(graph, "assortativity").items():
+        _, source, target = name.split("-")
+        ends = np.array([(degree[source][u], degree[target][v]) for u, v in graph.edges]).T
+        np.testing.assert_allclose(value, correlation(*ends), atol=1e-12)
+
+
+def test_tables_equal_plain_statistics_over_the_surrogates():
+    graph, options = nx.les_miserables_graph(), {"samples": 60, "seed": 3}
+    result = pfds.run(graph, models="rewiring", statistics="rich-club,profile,motifs4", bins=[2, 5, 12], **options)
+    graphs = [graph] + [network.to_networkx() for network in pfds.surrogates(graph, **options)]
+    clubs = np.array([[c[k] for k in result.rich_club["k"]] for c in (nx.rich_club_coefficient(g, False) for g in graphs)])
+    limits = [1, 2, 5, 12, 37]
+    ends = (np.array([(g.degree[u], g.degree[v]) for u, v in g.to_directed().edges]).T for g in graphs)
+    cells = np.array([np.histogram2d(*pair, [limits, limits])[0].ravel() for pair in ends])
+    assert result.profile["k2_max"][:4].tolist() == [1, 4, 11, 36]
+    for table, (observed, *rest) in ((result.rich_club, clubs), (result.profile, cells)):
+        mean, sd = np.mean(rest, axis=0), np.std(rest, axis=0, ddof=1)
+        smaller = np.minimum((rest >= observed).sum(axis=0), (rest <= observed).sum(axis=0))
+        np.testing.assert_allclose(table[["observed", "mean", "sd"]].T, [observed, mean, sd], atol=1e-12)
+        np.testing.assert_allclose(table["p"], np.minimum(1, 2 * (smaller + 1) / 61))
+        np.testing.assert_allclose(table["ratio"], observed / mean)
+    z = result.summary["z"]
+    np.testing.assert_allclose(result.significance["profile"], z / np.sqrt((z**2).sum()))
+
+
+def test_a_ratio_is_null_where_nothing_is_expected():
+    result = pfds.run(nx.Graph([(0, 1), (0, 2)]), samples=20, seed=1, statistics="profile,rich-club")
+    cell = result.profile.iloc[0]
+    assert (cell["k1_max"], cell["k2_max"], cell["mean"]) == (1, 1, 0)
+    assert np.isnan(cell["ratio"])
+
+
+def test_counts_beyond_64_bits_are_refused_and_large_ones_are_exact():
+    def star(leaves):
+        return pfds.Network(np.column_stack([np.zeros(leaves, int), np.arange(1, leaves + 1)]))
+
+    assert measure(star(1_000_001), "motifs4")["star4"] == 1_000_001 * 1_000_000 * 999_999 // 6
+    with pytest.raises(pfds.InputError, match="overflow"):
+        measure(star(4_000_000), "motifs4")
+
+
+def test_moments_do_not_lose_digits_to_a_large_mean():
+    values = 1e12 + np.random.default_rng(1).integers(0, 10, (500, 3))
+    first, second = Moments.empty(3), Moments.empty(3)
+    first.add(values[:123], values[0])
+    second.add(values[123:], values[0])
+    first.merge(second)
+    np.testing.assert_allclose(first.estimate().sd, (values - 1e12).std(axis=0, ddof=1), rtol=1e-4)
+
+
+def test_p_and_q():
+    assert p_value(*tails(np.arange(99), 1000), 99) == 0.02
+    assert p_value(*tails(np.ones(99), 1), 99) == 1
+    p = np.random.default_rng(1).random(50) ** 3
+    np.testing.assert_allclose(q_values(np.append(p, np.nan)), [*stats.false_discovery_control(p), np.nan])
