@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -79,6 +79,11 @@ def combine(context: Context, record: Record) -> tuple[dict[str, bytes], Record]
             if model in with_links:
                 arrays.add_prediction(model, prediction)
 
+    if not seen:  # the chains counted their tails against the graph that was made up
+        estimates = {
+            model: {name: replace(e, p=np.nan) for name, e in found.items()}
+            for model, found in estimates.items()
+        }
     tables = {"summary": _summary(observed, estimates), "samples": pd.DataFrame(samples)}
     tables |= _statistic_tables(context, observed, estimates)
     if not classes.directed:

@@ -19,6 +19,7 @@ from pfds_dist.errors import InputError
 from pfds_dist.store.lease import Lease
 
 log = logging.getLogger("pfds_dist")
+_SURELY_THERE = 400e6  # below this many bytes, the slow import that finds the limit is spared
 
 
 def task_graph(
@@ -80,7 +81,7 @@ class ThreadExecutor(Executor):
 
     def admit(self, memory: Memory) -> int:
         self._threads = self._most
-        if memory.total(self._most) > 2 * memory.shared or memory.shared > 5e8:
+        if memory.total(self._most) > _SURELY_THERE:
             from distributed.system import memory_limit
 
             limit = memory_limit()  # it knows the limits of containers and batch jobs

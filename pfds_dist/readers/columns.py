@@ -75,12 +75,10 @@ def looks_like_header(first: Sequence[str], body: Sequence[Sequence[str]]) -> bo
     if list(first) == [str(i) for i in range(len(first))]:  # what pandas calls unnamed columns
         return bool(body) and not any(is_number(field) for row in body for field in row[:2])
     if pair := named_pair(first):
-        # Among n3, n4, ... the names n1 and n2 are nodes, and so are u and v among other letters.
+        # Among gene3, gene4, ... the names gene1 and gene2 are nodes.
         stem = plain(first[pair[0]])[:-1]
-        others = (plain(row[i]) for row in body for i in pair if len(row) > i)
-        return not any(
-            re.fullmatch(rf"{re.escape(stem)}(\d+|[a-z])", name) for name in others if name
-        )
+        others = (plain(row[i]) for row in body if row != first for i in pair if len(row) > i)
+        return not stem or not any(re.fullmatch(rf"{stem}(\d+|[a-z])", name) for name in others)
     return {plain(first[0]), plain(first[1])} <= _WORDS
 
 

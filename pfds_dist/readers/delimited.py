@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pfds_dist.errors import InputError
+from pfds_dist.readers.columns import named_pair
 from pfds_dist.readers.links import Links, named_links
 from pfds_dist.readers.request import Reader, excerpt
 from pfds_dist.readers.rows import SPACE, Rows, split_line, text_rows
@@ -55,7 +56,8 @@ def _fit(lines: list[str], delimiter: str) -> float:
             break
         titles += 1
     good = [1 if len(row) == width else 0.9 for row in rows[titles:] if sum(map(bool, row)) >= 2]
-    return (titles + sum(good)) / len(rows)
+    headed = any(len(row) == width and named_pair(row) for row in rows[:MOST_TITLE_ROWS])
+    return (titles + sum(good)) / len(rows) + 0.2 * headed
 
 
 def guess_delimiter(lines: list[str]) -> str:
@@ -80,10 +82,12 @@ def delimited_rows(data: bytes, reader: Reader) -> tuple[Rows, list[str], str]:
     if lines and all(line.rstrip().endswith("}") for line in lines) and _ATTRIBUTES.search(data):
         data = _ATTRIBUTES.sub(rb" \1", data)  # NetworkX writes a dict after each link
         lines = first_lines(data, comment)[1]
-    if "#" in comment and (b" # " in data or b"\t# " in data):
-        data = _TRAILING_REMARK.sub(b"", data)
-        lines = first_lines(data, comment)[1]
     delimiter = delimiter or guess_delimiter(lines)
+    if "#" in comment and b"# " in data:
+        if delimiter == SPACE:
+            data = _TRAILING_REMARK.sub(b"", data)
+        elif any(" # " in line for line in lines):
+            reader.notice("A # inside a line was taken as part of a field, not as a comment.")
     return text_rows(data, delimiter, comment, reader), remarks, delimiter
 
 
@@ -104,6 +108,8 @@ def read_delimited(data: bytes, reader: Reader) -> Links:
         reader.options = replace(reader.options, delimiter=SPACE)
         return read_delimited(data, reader)
     if reader.format == "edgelist":
+        if data.startswith(b"0,1\n") and reader.options.header is None and reader.columns[0] == "1":
+            reader.notice("The first row, 0,1, was taken as a link; if pandas wrote it, see --header.")
         _heed_remarks(remarks, links, reader)
         if reader.options.comment is None:
             _check_commented_links(data, rows, delimiter, links, reader)

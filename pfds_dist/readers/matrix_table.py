@@ -58,6 +58,8 @@ def _layout(rows: Rows, skip: int, reader: Reader) -> tuple[list[str] | None, bo
     columns = first[1:] if len(first) == width else first
     if reader.options.header is not False and body and len(columns) == width - 1:
         shared, distinct = set(names) & set(columns), len(set(names)) == len(names)
+        if not first[0] and height == width > 3 and shared == set(names):
+            return columns, True
         if all(map(is_number, names)):
             # R and pandas number the sides of a matrix without names.
             corner = len(first) < width or not is_number(first[0])

@@ -1,0 +1,59 @@
+import os
+import sys
+
+import fsspec
+import pandas as pd
+import pytest
+
+import pfds_dist
+from tests.cluster.conftest import JOB
+from tests.processes import COMMAND, assert_same_result, free_port, is_listening, pfds, pfds_json, refused, started, wait_for
+
+KEY, SECRET = "dummy-key-of-the-test", "dummy-secret-of-the-test"
+
+
+@pytest.fixture(scope="module")
+def s3():
+    """fsspec's options for a server on loopback, and an environment that leads only there."""
+    port = free_port()
+    options = {"key": KEY, "secret": SECRET, "endpoint_url": f"http://127.0.0.1:{port}"}
+    variables = {"AWS_ACCESS_KEY_ID": KEY, "AWS_SECRET_ACCESS_KEY": SECRET, "AWS_ENDPOINT_URL": options["endpoint_url"]}
+    with pytest.MonkeyPatch.context() as patch, started([sys.executable, "-m", "moto.server", "-H", "127.0.0.1", "-p", port]):
+        patch.setenv("AWS_EC2_METADATA_DISABLED", "true")
+        wait_for(lambda: is_listening(port))
+        remote = fsspec.filesystem("s3", use_listings_cache=False, **options)
+        remote.mkdir("bucket")
+        yield remote, options, os.environ | variables
+
+
+def test_two_workers_into_s3_with_a_killed_driver(s3, tmp_path, undisturbed):
+    remote, _, environment = s3
+    arguments = ("run", *JOB, "-o", "s3://bucket/out")
+    with started([*COMMAND, *arguments], env=environment):
+        wait_for(lambda: remote.glob("bucket/out/parts/chain-*.json"), pause=0.2)
+    done = pfds(*arguments, "--processes", "--workers", 2, env=environment)
+    assert pfds_json("status", "s3://bucket/out", env=environment)["complete"]
+    remote.get("bucket/out/", str(tmp_path), recursive=True)
+    assert_same_result(tmp_path, undisturbed)
+    assert SECRET not in done.stderr + (tmp_path / "run.json").read_text()
+
+
+def test_input_and_output_with_explicit_credentials(s3):
+    remote, options, _ = s3
+    remote.pipe_file("bucket/net.txt", b"a b\nb c\nc d\nd a\na e\n")
+    result = pfds_dist.run("s3://bucket/net.txt", samples=20, seed=1, store="s3://bucket/small", storage_options=options)
+    opened = pfds_dist.open_result("s3://bucket/small", storage_options=options)
+    pd.testing.assert_frame_equal(opened.summary, pd.read_parquet("s3://bucket/small/summary.parquet", storage_options=options))
+    assert opened.network.n_links == result.network.n_links == 5
+    for content in remote.cat("bucket/small", recursive=True, on_error="omit").values():
+        assert SECRET.encode() not in content
+        assert KEY.encode() not in content
+    with pytest.raises(pfds_dist.StoreError, match="other files"):
+        pfds_dist.run("example:karate", store="s3://bucket", storage_options=options)
+
+
+def test_errors_show_no_credentials(s3):
+    message = refused("run", "example:karate", "-o", f"s3://{KEY}:{SECRET}@bucket/x", env=s3[2])
+    assert "AWS_SECRET_ACCESS_KEY" in message
+    assert SECRET not in message
+    assert "absent" in refused("run", "example:karate", "-o", "s3://absent/x", env=s3[2])
