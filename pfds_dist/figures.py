@@ -164,7 +164,10 @@ def correlation_profile(
         image,
         ax=ax,
         extend="both",
-        label=f"{'links' if value == 'ratio' else 'Z'}: {first} {'/' if value == 'ratio' else 'against'} {second}",
+        label=(
+            f"{'links' if value == 'ratio' else 'Z'}: {first} "
+            f"{'/' if value == 'ratio' else 'against'} {second}"
+        ),
     )
     bar.set_ticks(
         ticks.tolist(), labels=[number(2**t if value == "ratio" else t, 2) for t in ticks]

@@ -39,7 +39,9 @@ def realisations(degrees):
 
 def directed_realisations(out_degrees, in_degrees):
     n = len(out_degrees)
-    choices = [itertools.combinations([j for j in range(n) if j != i], out_degrees[i]) for i in range(n)]
+    choices = [
+        itertools.combinations([j for j in range(n) if j != i], out_degrees[i]) for i in range(n)
+    ]
     return [
         tuple((i, j) for i, row in enumerate(rows) for j in row)
         for rows in itertools.product(*choices)
@@ -54,7 +56,9 @@ def choose(n, r):
 
 def diagrams(m):
     pairs = list(itertools.combinations(range(m), 2))
-    return itertools.chain.from_iterable(itertools.combinations(pairs, r) for r in range(len(pairs) + 1))
+    return itertools.chain.from_iterable(
+        itertools.combinations(pairs, r) for r in range(len(pairs) + 1)
+    )
 
 
 def degeneracy(degrees, nodes, links, diagram, binomial=choose):
@@ -69,7 +73,9 @@ def degeneracy(degrees, nodes, links, diagram, binomial=choose):
 @functools.cache
 def exact_likelihood(degrees, nodes, links, wanted):
     weights = {d: degeneracy(degrees, nodes, links, d) for d in diagrams(len(degrees))}
-    return Fraction(sum(w for d, w in weights.items() if set(wanted) <= set(d)), sum(weights.values()))
+    return Fraction(
+        sum(w for d, w in weights.items() if set(wanted) <= set(d)), sum(weights.values())
+    )
 
 
 def fixed_degrees(degrees, members, hubs):
@@ -82,7 +88,9 @@ def link_likelihood(model, degrees, i, j, hubs=0):
     if model == "naive" or i == j:
         return Fraction(product, 2 * links) if model == "naive" else Fraction(0)
     if model in ("z3", "z4"):
-        return exact_likelihood(fixed_degrees(degrees, (i, j), hubs + (model == "z4")), n, links, ((0, 1),))
+        return exact_likelihood(
+            fixed_degrees(degrees, (i, j), hubs + (model == "z4")), n, links, ((0, 1),)
+        )
     if model == "erdos-renyi":
         return Fraction(links, comb(n, 2))
     return Fraction(product, 2 * links + product * (model == "z3-approx"))
@@ -93,9 +101,13 @@ def expected_triangles(model, degrees, hubs=0):
     for triple in itertools.combinations([i for i, k in enumerate(degrees) if k >= 2], 3):
         if model == "z4":
             fixed = fixed_degrees(degrees, triple, hubs)
-            total += exact_likelihood(fixed, len(degrees), sum(degrees) // 2, ((0, 1), (0, 2), (1, 2)))
+            total += exact_likelihood(
+                fixed, len(degrees), sum(degrees) // 2, ((0, 1), (0, 2), (1, 2))
+            )
         else:
-            a, b, c = (link_likelihood(model, degrees, *p) for p in itertools.combinations(triple, 2))
+            a, b, c = (
+                link_likelihood(model, degrees, *p) for p in itertools.combinations(triple, 2)
+            )
             total += a * b * c
     return total
 
@@ -132,7 +144,11 @@ class PlainChain:
         (a, b), c, d = first, second[1 - end], second[end]
         if self.directed and b == c and a != d and (d, a) in self.present:
             third = self.edges[self.edges.index([d, a])]
-            return self.move([(a, b), (b, d), (d, a)], [(a, d), (b, a), (d, b)], [(first, 1), (second, 1), (third, 1)])
+            return self.move(
+                [(a, b), (b, d), (d, a)],
+                [(a, d), (b, a), (d, b)],
+                [(first, 1), (second, 1), (third, 1)],
+            )
         return self.move([(a, b), (c, d)], [(a, d), (c, b)], [(first, 1), (second, end)])
 
     def move(self, old, new, places):

@@ -19,7 +19,9 @@ COMMAND = [sys.executable, "-m", "pfds_dist"]
 
 def pfds(*arguments, code=0, **options):
     options.setdefault("text", True)
-    done = subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, timeout=400, **options)
+    done = subprocess.run(
+        [*COMMAND, *map(str, arguments)], capture_output=True, timeout=400, **options
+    )
     assert done.returncode == code, done.stderr
     return done
 
@@ -81,8 +83,12 @@ def assert_same_result(one, other):
     assert "summary.parquet" in names
     assert names == sorted(path.name for path in Path(other).glob("*.parquet"))
     for name in names:
-        pd.testing.assert_frame_equal(*(pd.read_parquet(Path(s, name)) for s in (one, other)), check_exact=True)
-    xr.testing.assert_identical(*(xr.open_zarr(Path(s, "arrays.zarr")).load() for s in (one, other)))
+        pd.testing.assert_frame_equal(
+            *(pd.read_parquet(Path(s, name)) for s in (one, other)), check_exact=True
+        )
+    xr.testing.assert_identical(
+        *(xr.open_zarr(Path(s, "arrays.zarr")).load() for s in (one, other))
+    )
 
 
 def snapshot(folder):

@@ -60,7 +60,11 @@ def run_all(data: Path, out: Path, share: float) -> dict[str, pfds.Result]:
             samples=max(16, round(share * SAMPLES.get(name, 10_000))),
             seed=1,
             store=out / "runs" / "".join(filter(str.isalpha, name)).lower(),
-            **{"models": MODELS, "statistics": ["triangles", "knn", "profile"], **options.get(name, {})},
+            **{
+                "models": MODELS,
+                "statistics": ["triangles", "knn", "profile"],
+                **options.get(name, {}),
+            },
         )
     return results
 
@@ -70,10 +74,17 @@ def table_one(results: dict[str, pfds.Result]) -> pd.DataFrame:
     rows = []
     for name, printed in PRINTED.items():
         found = results[name].summary.set_index("model")
-        ours = (results[name].record["network"]["nodes"], *found["mean"][["z3-approx", "z4", "rewiring"]])
+        ours = (
+            results[name].record["network"]["nodes"],
+            *found["mean"][["z3-approx", "z4", "rewiring"]],
+        )
         rows.append((name, "paper", *printed, np.nan))
-        rows.append((name, "stand-in" if "Yeast" in name else "ours", *ours, found["se"]["rewiring"]))
-    table = pd.DataFrame(rows, columns=["network", "source", "N", "factorised", "exact", "MC", "MC error"])
+        rows.append(
+            (name, "stand-in" if "Yeast" in name else "ours", *ours, found["se"]["rewiring"])
+        )
+    table = pd.DataFrame(
+        rows, columns=["network", "source", "N", "factorised", "exact", "MC", "MC error"]
+    )
     for low, high in (("factorised", "exact"), ("factorised", "MC"), ("exact", "MC")):
         table[f"% {low[0]}/{high[0]}"] = 100 * (1 - table[low] / table[high])
     return table
@@ -119,7 +130,9 @@ def main() -> None:
     try:
         results = run_all(arguments.data, arguments.output, arguments.share)
     except pfds.InputError as error:
-        parser.exit(2, f"error: {error}\nREADME.md beside this script says where to get the data.\n")
+        parser.exit(
+            2, f"error: {error}\nREADME.md beside this script says where to get the data.\n"
+        )
     table = table_one(results)
     table.to_csv(arguments.output / "table1.csv", index=False)
     draw_figures(results, arguments.output)

@@ -39,7 +39,7 @@ def _margins(table: np.ndarray) -> np.ndarray:
 def _fit_degrees(
     pairs: np.ndarray, wanted: np.ndarray, logit: np.ndarray, symmetric: bool
 ) -> np.ndarray:
-    """Add row and column terms to `logit` until the expected degrees are right (Newton's method)."""
+    """Add row and column terms to `logit` until the expected degrees are right (Newton)."""
     size = len(pairs)
     scale = np.maximum(wanted, 1)
     p = expit(logit)

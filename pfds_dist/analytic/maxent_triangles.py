@@ -84,7 +84,7 @@ def triangle_terms(classes: DegreeClasses, link: np.ndarray, rows: range) -> np.
 
 
 def triangles_by_class(classes: DegreeClasses, link: np.ndarray, terms: np.ndarray) -> np.ndarray:
-    """The expected triangles at all the nodes of each class. They add up to three times the mean."""
+    """The expected triangles at the nodes of each class. They add up to three times the mean."""
     return np.sum(classes.pairs * link * terms[:, :-1], axis=1) / 2
 
 

@@ -28,7 +28,7 @@ class ClassSum:
     rows: Callable[[Problem, np.ndarray, range], np.ndarray]
     """(problem, link likelihoods, first classes) -> those rows."""
     cost: Callable[[Problem], np.ndarray]
-    """Rough nanoseconds for each row. It sets the split into tasks, and the refusal of huge sums."""
+    """Rough nanoseconds for each row. It sets the split into tasks, and which sums are refused."""
     whole: bool = False
     """The rows depend on each other, so one task does them all."""
 

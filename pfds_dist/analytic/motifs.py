@@ -70,7 +70,7 @@ def _cliques(p: np.ndarray, u: np.ndarray, n: np.ndarray, a: int) -> float:
 
 
 def _two_more(m: np.ndarray, t: np.ndarray, r1: np.ndarray, r2: np.ndarray) -> np.ndarray:
-    """By row, the sum over ordered pairs of distinct nodes j, l of t t' (1 - r1 r1')(1 - r2 r2')."""
+    """By row, the sum over ordered pairs of distinct nodes of t t' (1 - r1 r1')(1 - r2 r2')."""
     mt = m * t
     sums = [(mt * r).sum(axis=1) ** 2 for r in (1, r1, r2, r1 * r2)]
     same = (mt * t * (1 - r1**2) * (1 - r2**2)).sum(axis=1)

@@ -48,7 +48,7 @@ def partition_function(
 def log_partition(
     degrees: Sequence[int], nodes: int, links: int, diagram: Diagram | None = None
 ) -> float:
-    """The natural logarithm of `partition_function`, at any size; -inf where there is no such graph."""
+    """The natural logarithm of `partition_function`, at any size; -inf where that is 0."""
     context = mpmath.mp.clone()
     context.dps = 50
     binomial = functools.cache(context.binomial)

@@ -97,8 +97,8 @@ def _checked_sources(runs: list[Context], records: list[Record]) -> list[dict[st
         ]:
             if source["seed"] in seen:
                 raise InputError(
-                    f"{seen[source['seed']]} and {run.parts.folder} both have seed {source['seed']}, "
-                    "so they hold the same samples"
+                    f"{seen[source['seed']]} and {run.parts.folder} both have seed "
+                    f"{source['seed']}, so they hold the same samples"
                 )
             seen[source["seed"]] = run.parts.folder
             sources.append(source)

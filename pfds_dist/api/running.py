@@ -65,7 +65,12 @@ def run(
         client: A `distributed.Client` to run on instead.
         progress: False hides the progress bar.
     """
-    given: dict[str, Any] = {"samples": samples, "seed": seed, "models": models, "statistics": statistics}
+    given: dict[str, Any] = {
+        "samples": samples,
+        "seed": seed,
+        "models": models,
+        "statistics": statistics,
+    }
     given |= {
         "burn_in": burn_in,
         "gap": gap,

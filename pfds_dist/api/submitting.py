@@ -43,7 +43,7 @@ def estimate_job(job: Job, folder: Folder) -> Needs:
         needs.memory = max(needs.memory, memory_needed(context).total(cluster.cores))
     if needs.memory > memory_bytes(cluster.memory):
         raise InputError(
-            f"a worker with {cluster.cores} cores needs about {units.size(needs.memory)} of memory, "
-            f"but the job asks for {cluster.memory}"
+            f"a worker with {cluster.cores} cores needs about {units.size(needs.memory)} of "
+            f"memory, but the job asks for {cluster.memory}"
         )
     return needs

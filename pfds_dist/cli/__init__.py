@@ -52,7 +52,8 @@ def _how_to_resume() -> None:
     arguments = sys.argv[1:]
     if arguments[:1] in (["run"], ["links"], ["sample"]):
         _say(
-            f"Finished tasks are kept. To resume, run the same command again:\n  pfds {shlex.join(arguments)}"
+            "Finished tasks are kept. To resume, run the same command again:\n  pfds "
+            f"{shlex.join(arguments)}"
         )
 
 

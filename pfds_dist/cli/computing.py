@@ -261,11 +261,14 @@ def submit(job_file: str, dry_run: bool, **given: Any) -> None:
     driver = batch.driver_job(job.cluster, ["run", os.path.abspath(job_file), *flags(overrides)])
     worker, needs = batch.worker_script(job.cluster), estimate_job(job, folder)
     lines = (
-        f"Estimated: {needs.core_hours:.2g} core-hours, {units.size(needs.memory)} of memory for each "
-        f"worker, {units.size(needs.storage)} of storage."
+        f"Estimated: {needs.core_hours:.2g} core-hours, {units.size(needs.memory)} of memory for "
+        f"each worker, {units.size(needs.storage)} of storage."
     )
     if dry_run:
-        scripts = f"# The driver:\n{driver.job_script()}\n# Each of {job.cluster.workers or 1} workers:\n{worker}"
+        scripts = (
+            f"# The driver:\n{driver.job_script()}\n# Each of {job.cluster.workers or 1} "
+            f"workers:\n{worker}"
+        )
         click.echo(text.printable(f"{scripts}\n# {lines}", keep="\n"))
         return
     log.info("%s", lines)

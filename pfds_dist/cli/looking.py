@@ -81,7 +81,10 @@ def status(store: str, as_json: bool) -> None:
     if as_json:
         click.echo(json.dumps(found, indent=1))
         return
-    line = f"{'complete' if found['complete'] else 'unfinished'}: {found['tasks_done']:,} of {found['tasks_total']:,} tasks done"
+    line = (
+        f"{'complete' if found['complete'] else 'unfinished'}: {found['tasks_done']:,} of "
+        f"{found['tasks_total']:,} tasks done"
+    )
     if "networks_total" in found:
         line += f", {found['networks_done']} of {found['networks_total']} networks"
     click.echo(line)

@@ -146,6 +146,8 @@ def _local_cluster(cluster: Cluster) -> Any:
         dashboard_address=LOOPBACK_DASHBOARD,
         worker_dashboard_address=LOOPBACK_DASHBOARD,
         silence_logs=logging.CRITICAL,
+        # A terminal sends Ctrl-C to the workers too, but it is the driver that closes them.
+        preload=["import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)"],
     )
 
 

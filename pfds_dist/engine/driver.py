@@ -198,7 +198,10 @@ def run_differences(record: Record, network: Record, functions: Mapping[str, str
             if about["degrees_only"]
             else "undirected"
         )
-        return f"{about['nodes']:,} nodes, {about['links']:,} links, {kind}, digest {about['digest'][:8]}"
+        return (
+            f"{about['nodes']:,} nodes, {about['links']:,} links, {kind}, digest "
+            f"{about['digest'][:8]}"
+        )
 
     found = []
     if any(record["network"][key] != network[key] for key in ("digest", "degrees_only")):

@@ -65,8 +65,8 @@ def check_request(context: Context) -> None:
         fit = fit_gamma(classes.degree, classes.size)
         if fit.value <= 2:
             raise InputError(
-                f"gamma is estimated as {fit.value:.2f} +/- {fit.error:.2f}, but the model powerlaw "
-                "needs it above 2; give --gamma, or leave that model out"
+                f"gamma is estimated as {fit.value:.2f} +/- {fit.error:.2f}, but the model "
+                "powerlaw needs it above 2; give --gamma, or leave that model out"
             )
 
 

@@ -37,14 +37,16 @@ def _rewiring(chains: dict[str, Any], samples: int) -> Iterator[tuple[str, str]]
         figures = f"effective sample size {chains['ess']:.0f} of {samples}{rhat}"
         yield (
             "warning",
-            f"The chains have not mixed ({figures if chains['acceptance'] else 'no swap was accepted'})"
-            ", so the rewiring Z and p cannot be trusted. Run into a new folder with a larger --gap "
-            f"than {chains['gap']:g} and a larger --burn-in than {chains['burn_in']:g}.",
+            "The chains have not mixed "
+            f"({figures if chains['acceptance'] else 'no swap was accepted'}), so the rewiring Z "
+            "and p cannot be trusted. Run into a new folder with a larger --gap than "
+            f"{chains['gap']:g} and a larger --burn-in than {chains['burn_in']:g}.",
         )
     elif not chains["settled"]:
         yield (
             "warning",
-            "The pilot chain moved too slowly to show that it had mixed. Check with a larger --gap.",
+            "The pilot chain moved too slowly to show that it had mixed. Check with a larger "
+            "--gap.",
         )
 
 
@@ -52,8 +54,9 @@ def _maxent(model: dict[str, Any], _: int) -> Iterator[tuple[str, str]]:
     if model["coarseness"] > COARSE:
         yield (
             "warning",
-            "maxent is only a rough guide here: the network is small, dense or nearly forced by its "
-            f"degrees (coarseness {model['coarseness']:.3f}, above {COARSE}). Rely on rewiring.",
+            "maxent is only a rough guide here: the network is small, dense or nearly forced by "
+            f"its degrees (coarseness {model['coarseness']:.3f}, above {COARSE}). Rely on "
+            "rewiring.",
         )
     apart = {
         name: d for name, d in model.get("against_rewiring", {}).items() if d["in_sd"] is not None
@@ -62,7 +65,11 @@ def _maxent(model: dict[str, Any], _: int) -> Iterator[tuple[str, str]]:
         name = max(apart, key=lambda name: abs(apart[name]["in_sd"]))
         far = apart[name]
         level = "warning" if abs(far["in_sd"]) > 0.5 and abs(far["in_se"]) > 4 else "info"
-        share = "" if far["relative"] is None or "assortativity" in name else f" ({far['relative']:+.2%})"
+        share = (
+            ""
+            if far["relative"] is None or "assortativity" in name
+            else f" ({far['relative']:+.2%})"
+        )
         yield (
             level,
             f"maxent and rewiring differ most on {name}: by {abs(far['in_sd']):.2f} sd{share}.",
@@ -73,6 +80,6 @@ def _sequential(weights: dict[str, Any], samples: int) -> Iterator[tuple[str, st
     if not weights["reliable"]:
         yield (
             "warning",
-            f"Sequential sampling has an effective sample size of {weights['ess']:.1f} from {samples} "
-            "draws, which is too small to trust its means or its count of graphs.",
+            f"Sequential sampling has an effective sample size of {weights['ess']:.1f} from "
+            f"{samples} draws, which is too small to trust its means or its count of graphs.",
         )

@@ -1,4 +1,4 @@
-"""The split of a run into tasks. It depends on the network and the settings, never on the workers."""
+"""The split of a run into tasks. It depends on the network and the settings, not on workers."""
 
 from __future__ import annotations
 

@@ -28,7 +28,7 @@ DEFAULT_WAIT = 300.0
 
 
 class WorkersDiedError(RunError):
-    """Dask gave a task up because its workers kept dying. Submitting it again starts a new count."""
+    """Dask gave a task up because its workers kept dying. Resubmitting starts a new count."""
 
 
 def _call_on_worker(context: Context, task: Task, *inputs: Any) -> Any:

@@ -183,7 +183,8 @@ def _check_together(settings: Settings, directed: bool) -> None:
         for name in asked:
             if name not in defined:
                 raise InputError(
-                    f"the {kind} {name} is not defined for {network}. These are: {', '.join(defined)}."
+                    f"the {kind} {name} is not defined for {network}. These are: "
+                    f"{', '.join(defined)}."
                 )
     if settings.hubs and not any(MODELS[name].order for name in settings.analytic):
         raise InputError("hubs applies to the models z3 and z4; add one of them to the models")

@@ -98,7 +98,7 @@ def read_network(
 
 
 def listed_pairs(pairs: Any, storage_options: Mapping[str, Any] | None) -> Any:
-    """The names in a file or list of pairs, flat, as Arrow text, in their order and with repeats."""
+    """The names in a file or list of pairs, as flat Arrow text, in order and with repeats."""
     reader = Reader("the pairs", ReadOptions())
     if isinstance(pairs, str | os.PathLike):
         reader.name = _shown(os.fspath(pairs), storage_options)

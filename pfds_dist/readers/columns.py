@@ -92,7 +92,8 @@ def find_column(asked: str | int, names: Sequence[str] | None, width: int, reade
         return int(asked) - 1
     choices = ", ".join(map(excerpt, (names or ())[:30]))
     raise reader.error(
-        f"there is no column {asked!r}; give {choices and choices + ', or '}a number from 1 to {width}"
+        f"there is no column {asked!r}; give {choices and choices + ', or '}a number from 1 to "
+        f"{width}"
     )
 
 
@@ -115,7 +116,8 @@ def link_columns(
     columns = [[row[i] if len(row) > i else "" for row in body] for i in range(3)]
     pair = _unnamed_pair(names, columns, reader)
     reader.notice(
-        f"Columns {pair[0] + 1} and {pair[1] + 1} were taken as the links; see --source and --target."
+        f"Columns {pair[0] + 1} and {pair[1] + 1} were taken as the links; see --source and "
+        "--target."
     )
     return pair
 

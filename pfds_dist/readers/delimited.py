@@ -109,7 +109,9 @@ def read_delimited(data: bytes, reader: Reader) -> Links:
         return read_delimited(data, reader)
     if reader.format == "edgelist":
         if data.startswith(b"0,1\n") and reader.options.header is None and reader.columns[0] == "1":
-            reader.notice("The first row, 0,1, was taken as a link; if pandas wrote it, see --header.")
+            reader.notice(
+                "The first row, 0,1, was taken as a link; if pandas wrote it, see --header."
+            )
         _heed_remarks(remarks, links, reader)
         if reader.options.comment is None:
             _check_commented_links(data, rows, delimiter, links, reader)

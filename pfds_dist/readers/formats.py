@@ -51,9 +51,10 @@ _REFUSED = {
     rb"%PDF-": "it is a PDF document, not a network",
 }
 _REFUSED_TEXT = {
-    rb"(?is)\s*(<\?xml[^>]*>\s*)?(<!--.*?-->\s*)?<(!doctype html|html|head|body|h1|title|meta)[\s>]": (
-        "it is a web page, not a network; the download probably failed"
-    ),
+    (
+        rb"(?is)\s*(<\?xml[^>]*>\s*)?(<!--.*?-->\s*)?<(!doctype html|html|head|body|h1|title|"
+        rb"meta)[\s>]"
+    ): ("it is a web page, not a network; the download probably failed"),
     rb"version https://git-lfs": "it is a Git LFS pointer; fetch the file itself",
     rb"\s*(\{\s*\"[^\"\n]*\"\s*:|\[\s*[\[{])": "JSON is not read; save the links as CSV or GraphML",
     rb"\s*(strict )?(di)?graph\b[^\n\[]*\{": "DOT is not read; save the links as CSV or GraphML",

@@ -1,4 +1,4 @@
-"""GML. Libraries refuse real files for their repeated links or their accents, so it is read here."""
+"""GML. Libraries refuse real files for repeated links or for accents, so it is read here."""
 
 import html
 import re

@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from pfds_dist.network.graph import Network, text_labels, with_reading
-from pfds_dist.readers.request import Reader
+from pfds_dist.readers.request import Reader, excerpt
 
 _TWO_MODE = (
     "This {} a two-mode network. Rewiring will mix its modes, linking nodes of the same kind."
@@ -95,6 +96,8 @@ def to_network(links: Links, reader: Reader, directed: bool | None) -> Network:
         reader.notice(_TWO_MODE.format("is"))
     elif links.arcs is None and _has_two_sides(pairs, len(links.labels)):
         reader.notice(_TWO_MODE.format("looks like") + " No name occurs in both columns.")
+    if isinstance(links.labels, pa.LargeStringArray) and (twins := _near_twins(links.labels)):
+        reader.notice(f"Names such as {' and '.join(map(excerpt, twins))} are different nodes.")
     if links.mirrored and not directed:
         pairs = pairs[pairs[:, 0] <= pairs[:, 1]]
     network = Network(pairs, labels=_padded(links.labels, reader), directed=directed)
@@ -108,6 +111,15 @@ def to_network(links: Links, reader: Reader, directed: bool | None) -> Network:
         options=reader.options.given(),
         first_links=tuple(zip(names[::2], names[1::2], strict=True)),
     )
+
+
+def _near_twins(labels: pa.Array) -> list[str]:
+    """Two of the first names that differ only in case, in Unicode form, or by a trailing ".0"."""
+    some = labels[:100_000]
+    keys = pc.replace_substring_regex(pc.utf8_lower(pc.utf8_normalize(some, "NFKC")), r"\.0*$", "")
+    codes = keys.dictionary_encode().indices.to_numpy()
+    counts = np.bincount(codes)
+    return some.filter(codes == counts.argmax())[:2].to_pylist() if (counts > 1).any() else []
 
 
 def _has_two_sides(pairs: np.ndarray, nodes: int) -> bool:

@@ -54,8 +54,9 @@ def matrix_links(
         and reader.options.threshold is None
     ):
         raise reader.error(
-            f"this is a dense weighted matrix, with values from {weights.min():g} to {weights.max():g}, "
-            "in which nearly every pair would be a link; give --threshold to keep the heavier ones"
+            f"this is a dense weighted matrix, with values from {weights.min():g} to "
+            f"{weights.max():g}, in which nearly every pair would be a link; give --threshold to "
+            "keep the heavier ones"
         )
     return Links(
         pairs,

@@ -34,7 +34,10 @@ def read_matrix_market(data: bytes, reader: Reader) -> Links:
     dense = height * (height + 1 - 2 * skew) // 2 if half else height * width
     expected = sizes[2] if form == "coordinate" else dense
     if rows.count - 1 != expected:
-        message = f"{expected:,} entries are declared, but there are {rows.count - 1:,}; is the file cut off?"
+        message = (
+            f"{expected:,} entries are declared, but there are {rows.count - 1:,}; is the "
+            "file cut off?"
+        )
         raise reader.error(message, rows.lines[0])
 
     def gather(column: int, limit: int | None = None) -> np.ndarray:

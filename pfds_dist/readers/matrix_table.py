@@ -11,11 +11,12 @@ import pyarrow.compute as pc
 from pfds_dist.readers.columns import named_pair
 from pfds_dist.readers.links import Links, numbered
 from pfds_dist.readers.matrices import matrix_links, side_labels
-from pfds_dist.readers.request import Reader
-from pfds_dist.readers.rows import MISSING, Rows, is_number, to_numbers
+from pfds_dist.readers.request import Reader, excerpt
+from pfds_dist.readers.rows import MISSING, Block, Rows, is_number, to_numbers
 
 Grid = Sequence[Sequence[str]]
 _WIDE = 6  # an edge list of numbers alone is hardly ever this wide
+_MARGINS = ("total", "totals", "grand total", "sum", "all")
 _UNNAMED = re.compile(r"[VX]?\d+")
 
 
@@ -47,11 +48,39 @@ def _is_adjacency(cells: Grid, height: int) -> bool:
     )
 
 
+def _refuse_spoilt_matrix(rows: Rows, skip: int, reader: Reader) -> None:
+    """A matrix with a few cells of text must not pass for an edge list between 0 and 1."""
+    first, *body = rows.head[skip:]
+    cells = [
+        (line, c) for line, row in zip(rows.lines[skip + 1 :], body, strict=True) for c in row[1:]
+    ]
+    if len(first) < _WIDE or named_pair(first) or abs(rows.count - skip - len(first)) > 2:
+        return
+    text = [(line, cell) for line, cell in cells if not _all_numbers([[cell]])]
+    if text and len(text) <= len(body) + 1 and _all_numbers([row[1:2] for row in body[1:]]):
+        raise reader.error(
+            f"it looks like a matrix, but {excerpt(text[0][1])} is not a number; "
+            "if it is a list of links, give --source and --target",
+            text[0][0],
+        )
+
+
+def _without_empty_column(rows: Rows, skip: int) -> Rows:
+    """Some programs end every row with the delimiter."""
+    width = len(rows.head[-1])
+    if width < 4 or any(len(row) != width or row[-1] for row in rows.head[skip:]):
+        return rows
+    return Rows(
+        lambda: (Block(pc.list_slice(b.fields, 0, width - 1), b.lines) for b in rows.blocks())
+    )
+
+
 def _layout(rows: Rows, skip: int, reader: Reader) -> tuple[list[str] | None, bool] | None:
     """The column labels, if any, and whether the rows have labels. None if it is no matrix."""
     head, forced = rows.head[skip:], reader.options.format == "matrix"
     first, body = head[0], head[1:]
     if not forced and (not body or len(body[0]) < 3 or not _all_numbers([r[1:] for r in body])):
+        _refuse_spoilt_matrix(rows, skip, reader)
         return None
     height, width = rows.count - skip, len(head[-1])
     names, values = [row[0] for row in body], [row[1:] for row in body]
@@ -84,8 +113,8 @@ def _layout(rows: Rows, skip: int, reader: Reader) -> tuple[list[str] | None, bo
         return (first if reader.options.header else None), not _all_numbers([names])
     if _all_numbers(head) and (width > 2 * _WIDE or (width > 3 and _is_binary(head))):
         raise reader.error(
-            f"it looks like a matrix of {height:,} rows and {width:,} columns, which is not square; "
-            "give --format matrix if it is a two-mode network, or --source and --target",
+            f"it looks like a matrix of {height:,} rows and {width:,} columns, which is not "
+            "square; give --format matrix if it is a two-mode network, or --source and --target",
             rows.lines[skip],
         )
     return None
@@ -93,6 +122,7 @@ def _layout(rows: Rows, skip: int, reader: Reader) -> tuple[list[str] | None, bo
 
 def read_matrix_table(rows: Rows, skip: int, reader: Reader) -> Links | None:
     """The links, or None if the table is no matrix."""
+    rows = _without_empty_column(rows, skip)
     layout = _layout(rows, skip, reader)
     if layout is None:
         return None
@@ -118,14 +148,16 @@ def read_matrix_table(rows: Rows, skip: int, reader: Reader) -> Links | None:
     entries, square = (row, column, value), height == width - labelled
     if names and columns:
         # R spells column names its own way: "a b" as "a.b", "1" as "X1", and none as "V1".
-        spelt = [re.sub(r"\W", ".", name) for name in names]
-        alike = square and all(
-            c in (n, f"X{n}", f"V{n}") for c, n in zip(columns, spelt, strict=True)
-        )
+        spelt = [[re.sub(r"\W", ".", name).lower() for name in side] for side in (columns, names)]
+        alike = square and all(c in (n, f"x{n}", f"v{n}") for c, n in zip(*spelt, strict=True))
         if not square and set(names) & set(columns):
             reader.notice(
                 "The matrix is not square. Rows and columns of the same name are one node."
             )
+        if (names[-1].lower() in _MARGINS or columns[-1].lower() in _MARGINS) and len(
+            set(value)
+        ) > 1:
+            raise reader.error("the matrix ends in a row or column of totals; remove it")
         return matrix_links(entries, names, names if alike else columns, reader)
     if not square:
         sides = side_labels((height, width - labelled), reader)

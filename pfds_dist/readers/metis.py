@@ -11,7 +11,8 @@ from pfds_dist.readers.request import Reader
 from pfds_dist.readers.rows import SPACE, plain_blocks, to_node_numbers, to_numbers
 
 _SIZES = re.compile(
-    rb"(?:[ \t]*(?:%[^\n]*)?\n)*+[ \t]*(\d{1,30})[ \t]+(\d{1,30})(?:[ \t]+([01]{1,3})(?:[ \t]+(\d{1,4}))?)?[ \t]*\n"
+    rb"(?:[ \t]*(?:%[^\n]*)?\n)*+[ \t]*(\d{1,30})[ \t]+(\d{1,30})(?:[ \t]+([01]{1,3})(?:[ "
+    rb"\t]+(\d{1,4}))?)?[ \t]*\n"
 )
 
 

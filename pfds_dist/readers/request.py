@@ -117,7 +117,7 @@ class Reader:
         )
 
     def choose(self, kind: str, names: list[str], asked: str | int | None, option: str) -> int:
-        """Which of a file's several networks is meant: by name, by number from 1, or the only one."""
+        """Which of a file's networks is meant: by name, by number from 1, or the only one."""
         if asked is None and len(names) == 1:
             return 0
         if str(asked) in names:

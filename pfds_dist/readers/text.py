@@ -13,6 +13,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_WINDOWS = {0xDC00 + c: bytes([c]).decode("cp1252", "ignore") or chr(c) for c in range(128, 256)}
 _DECLARED = re.compile(rb"<\?xml[^>]*encoding=[\"']([\w.-]+)")
 
 
@@ -42,7 +43,8 @@ def to_utf8(data: bytes, reader: Reader) -> bytes:
                 line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
                 raise reader.error(f"this is not {encoding} text; give --encoding", line) from None
             # Any one-byte code page gives the same network; only the spelling of names is at stake.
-            text = data.decode("latin-1").translate(_WINDOWS)
+            # What is valid UTF-8 stays so, since files get pasted together.
+            text = data.decode(errors="surrogateescape").translate(_WINDOWS)
             reader.notice("The file is not UTF-8 and was read as Windows-1252; see --encoding.")
         data = text.replace("\ufeff", "").encode(errors="replace")
     if b"\r" in data:
@@ -54,9 +56,6 @@ def to_utf8(data: bytes, reader: Reader) -> bytes:
     if not data or data.isspace():
         raise reader.error("the file is empty")
     return data
-
-
-_WINDOWS = {c: bytes([c]).decode("cp1252", "ignore") or chr(c) for c in range(0x80, 0xA0)}
 
 
 def check_lines(data: bytes, reader: Reader) -> None:

@@ -33,7 +33,7 @@ _COUNTS = {
 _MEANINGS = {
     "transitivity": "The share of two-link paths that close into a triangle.",
     "clustering": "How often two neighbours of a node are linked, averaged over the nodes.",
-    "assortativity": "Whether nodes link to nodes of like degree (above 0) or unlike degree (below 0).",
+    "assortativity": "Whether linked nodes have like degrees (above 0) or unlike ones (below 0).",
 }
 
 
@@ -116,9 +116,14 @@ def _cells(table: pd.DataFrame, what: str, place: str) -> Iterator[Finding]:
     rule = f"q <= {LEVEL}" if tested else f"|Z| >= 3 under {rows['model'].iloc[0]}"
     top = (out if len(out) else rows).loc[lambda r: r["z"].abs().idxmax()]
     gap = f"{number(top['observed'], 3)}, where {number(top['mean'], 3)} is expected"
-    text = f"{len(out) or 'None'} of {counted(len(rows), what)} {'differs' if len(out) < 2 else 'differ'} from what the degrees give ({rule})."
+    text = (
+        f"{len(out) or 'None'} of {counted(len(rows), what)} "
+        f"{'differs' if len(out) < 2 else 'differ'} from what the degrees give ({rule})."
+    )
     verdict = "differs" if len(out) else "explained" if abs(top["z"]) < 4 else ""
-    yield Finding(text, verdict, f"Furthest off: {place.format(**top)} {gap} (Z = {z_text(top['z'])}).")
+    yield Finding(
+        text, verdict, f"Furthest off: {place.format(**top)} {gap} (Z = {z_text(top['z'])})."
+    )
 
 
 def findings(result: Result) -> list[Finding]:
@@ -142,5 +147,7 @@ def findings(result: Result) -> list[Finding]:
             "the count of links from degree {k1} to degree {k2} is",
         )
     if len(result.rich_club):
-        found += _cells(result.rich_club, "rich club", "the link density among the nodes of degree above {k} is")
+        found += _cells(
+            result.rich_club, "rich club", "the link density among the nodes of degree above {k} is"
+        )
     return found

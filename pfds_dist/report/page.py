@@ -59,8 +59,9 @@ def _pictures(result: Result) -> Iterator[_Picture]:
         yield _Picture(_NULL, "significance-profile", caption, figures.significance_profile)
     if len(result.knn):
         caption = (
-            "The mean degree of a node's neighbours. The band, where there is one, is two standard deviations around "
-            f"{best_model(result.knn)}; points outside it are not explained by the degrees."
+            "The mean degree of a node's neighbours. The band, where there is one, is two "
+            f"standard deviations around {best_model(result.knn)}; points outside it are not "
+            "explained by the degrees."
         )
         yield _Picture(_MIXING, "neighbour-degree", caption, figures.neighbour_degree)
     for value, what in (
@@ -69,8 +70,8 @@ def _pictures(result: Result) -> Iterator[_Picture]:
         else ()
     ):
         caption = (
-            f"Links between nodes of each degree, {what}: red is more than expected, blue is fewer. "
-            "Hatched cells have no value. Ticks give the lowest degree of a bin."
+            f"Links between nodes of each degree, {what}: red is more than expected, blue is "
+            "fewer. Hatched cells have no value. Ticks give the lowest degree of a bin."
         )
         yield _Picture(
             _MIXING,
@@ -79,7 +80,10 @@ def _pictures(result: Result) -> Iterator[_Picture]:
             functools.partial(figures.correlation_profile, value=value),
         )
     if len(result.rich_club) and seen and (result.rich_club["k"] > 0).any():
-        caption = "Above the band, the best-connected nodes link to each other more than their degrees explain."
+        caption = (
+            "Above the band, the best-connected nodes link to each other more than their "
+            "degrees explain."
+        )
         yield _Picture(_MIXING, "rich-club", caption, figures.rich_club)
     yield _Picture(
         _NETWORK,
@@ -90,7 +94,10 @@ def _pictures(result: Result) -> Iterator[_Picture]:
     if varying := [row.statistic for row in rows if row.statistic in sampled and row.sd > 0]:
         mixing = result.diagnostics["rewiring"]["by_statistic"]
         slowest = min(varying, key=lambda name: mixing[name]["ess"])
-        caption = "The statistic that mixes most slowly. Chains that have mixed overlap, and do not drift."
+        caption = (
+            "The statistic that mixes most slowly. Chains that have mixed overlap, and do "
+            "not drift."
+        )
         yield _Picture(
             _NETWORK,
             "chain-trace",
@@ -113,7 +120,7 @@ def _rendered(picture: _Picture, result: Result, formats: tuple[str, ...]) -> di
     with matplotlib.rc_context(settings), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure((4.4, 3.3))
-        # Fixed margins fit every figure here, and spare a layout pass that costs as much as drawing.
+        # Fixed margins fit every figure here, and spare a layout pass as costly as drawing.
         picture.draw(
             result,
             ax=figure.subplots(

@@ -20,9 +20,9 @@ def methods(result: Result) -> str:
     )
     subject = "degree sequence" if about["degrees_only"] else f"{kind} network"
     text = [
-        f"The {subject} ({counted(about['nodes'], 'node')}, {counted(about['links'], 'link')}) was compared with "
-        f"the uniform ensemble of simple graphs with the same {degrees}, using pfds-dist "
-        f"{result.record['versions']['pfds-dist']}."
+        f"The {subject} ({counted(about['nodes'], 'node')}, {counted(about['links'], 'link')}) "
+        f"was compared with the uniform ensemble of simple graphs with the same {degrees}, using "
+        f"pfds-dist {result.record['versions']['pfds-dist']}."
     ]
     chains = result.diagnostics.get("rewiring")
     if chains and chains["unique"]:
@@ -33,20 +33,25 @@ def methods(result: Result) -> str:
         )
         rhat = f" and the largest split R-hat {chains['rhat']:.3f}" if chains["rhat"] else ""
         text.append(
-            f"We drew {counted(settings['samples'], 'surrogate')} from {counted(chains['chains'], 'Markov chain')} of "
-            f"degree-preserving link swaps{' and three-link exchanges' * about['directed']}, in which refused moves count as steps "
-            f"(seed {seeds}). Each chain had a burn-in of {chains['burn_in']:g} attempted swaps per link, and "
-            f"{chains['gap']:g} between samples. The smallest effective sample size was {chains['ess']:,.0f}{rhat}. "
-            "Z is the observed value less the ensemble mean, over the ensemble's standard deviation. P-values are "
-            "two-sided and empirical, with each tail taken as (r + 1)/(n + 1); q-values are their Benjamini-Hochberg adjustment."
+            f"We drew {counted(settings['samples'], 'surrogate')} from "
+            f"{counted(chains['chains'], 'Markov chain')} of degree-preserving link "
+            f"swaps{' and three-link exchanges' * about['directed']}, in which refused moves "
+            f"count as steps (seed {seeds}). Each chain had a burn-in of {chains['burn_in']:g} "
+            f"attempted swaps per link, and {chains['gap']:g} between samples. The smallest "
+            f"effective sample size was {chains['ess']:,.0f}{rhat}. Z is the observed value less "
+            "the ensemble mean, over the ensemble's standard deviation. P-values are two-sided "
+            "and empirical, with each tail taken as (r + 1)/(n + 1); q-values are their "
+            "Benjamini-Hochberg adjustment."
         )
     if "maxent" in settings["models"]:
         text.append(
-            "The maxent estimates use the maximum-entropy ensemble of Park and Newman, corrected for exact degrees."
+            "The maxent estimates use the maximum-entropy ensemble of Park and Newman, corrected "
+            "for exact degrees."
         )
     if paper := [m for m in settings["models"] if m.startswith(("z", "naive", "powerlaw"))]:
         text.append(
-            f"The estimates {', '.join(paper)} follow Foster et al. (2007); where they give a spread, it assumes independent links."
+            f"The estimates {', '.join(paper)} follow Foster et al. (2007); where they give a "
+            "spread, it assumes independent links."
         )
     if "sequential" in settings["models"]:
         text.append("Sequential importance sampling followed Blitzstein and Diaconis.")
@@ -57,17 +62,19 @@ def citations(result: Result) -> list[str]:
     """The works that the methods paragraph names."""
     models = result.record["settings"]["models"]
     works = [
-        "J. G. Foster, D. V. Foster, P. Grassberger and M. Paczuski (2007). Link and subgraph likelihoods in "
-        "random undirected networks with fixed and partially fixed degree sequence. arXiv:cond-mat/0610446."
+        "J. G. Foster, D. V. Foster, P. Grassberger and M. Paczuski (2007). Link and subgraph "
+        "likelihoods in random undirected networks with fixed and partially fixed degree "
+        "sequence. arXiv:cond-mat/0610446."
     ]
     if "maxent" in models:
         works.append(
-            "J. Park and M. E. J. Newman (2004). Statistical mechanics of networks. Phys. Rev. E 70, 066117."
+            "J. Park and M. E. J. Newman (2004). Statistical mechanics of networks. Phys. Rev. E "
+            "70, 066117."
         )
     if "sequential" in models:
         works.append(
-            "J. Blitzstein and P. Diaconis (2011). A sequential importance sampling algorithm for generating "
-            "random graphs with prescribed degrees. Internet Mathematics 6, 489."
+            "J. Blitzstein and P. Diaconis (2011). A sequential importance sampling algorithm "
+            "for generating random graphs with prescribed degrees. Internet Mathematics 6, 489."
         )
     return works
 

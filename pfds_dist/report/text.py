@@ -104,7 +104,10 @@ def reading_lines(network: Network) -> list[str]:
     """How a network was read, in a line or two."""
     reading = network.reading
     columns = f", columns {' and '.join(reading.columns[:2])}" if reading.columns else ""
-    size = f"{counted(network.n_nodes, 'node')}, {counted(network.n_links, 'arc' if network.directed else 'link')}"
+    size = (
+        f"{counted(network.n_nodes, 'node')}, "
+        f"{counted(network.n_links, 'arc' if network.directed else 'link')}"
+    )
     lines = [
         f"{reading.source}: {size} ({reading.format}{columns})",
         " ".join(dropped(vars(reading))),
@@ -119,9 +122,9 @@ def diagnostic_lines(result: Result) -> Iterable[str]:
         rhat = f", R-hat {chains['rhat']:.2f}" if chains["rhat"] else ""
         yield (
             f"Rewiring: {counted(result.record['settings']['samples'], 'sample')} from "
-            f"{counted(chains['chains'], 'chain')}, burn-in {chains['burn_in']:g} and gap {chains['gap']:g} "
-            f"sweeps, {chains['acceptance']:.0%} of swaps accepted, effective sample size "
-            f"{chains['ess']:,.0f}{rhat}."
+            f"{counted(chains['chains'], 'chain')}, burn-in {chains['burn_in']:g} and gap "
+            f"{chains['gap']:g} sweeps, {chains['acceptance']:.0%} of swaps accepted, effective "
+            f"sample size {chains['ess']:,.0f}{rhat}."
         )
     if weights := found.get("sequential"):
         yield (
@@ -129,11 +132,17 @@ def diagnostic_lines(result: Result) -> Iterable[str]:
             f"{number(weights['log_count_se'], 2)}, effective sample size {weights['ess']:,.0f}."
         )
     if fit := found.get("powerlaw", {}).get("gamma"):
-        yield f"Power law: gamma = {fit['value']:.2f} +/- {number(fit['error'], 1)}, fitted for k >= {fit['k_min']}."
+        yield (
+            f"Power law: gamma = {fit['value']:.2f} +/- {number(fit['error'], 1)}, fitted for "
+            f"k >= {fit['k_min']}."
+        )
     if fits := found.get("nu"):
         span = next(iter(fits.values()))
         values = ", ".join(f"{fit['value']:.2f} ({name})" for name, fit in fits.items())
-        yield f"Mean neighbour degree falls as k^-nu for k from {span['k_min']:,} to {span['k_max']:,}, with nu = {values}."
+        yield (
+            f"Mean neighbour degree falls as k^-nu for k from {span['k_min']:,} to "
+            f"{span['k_max']:,}, with nu = {values}."
+        )
     yield from (note["text"] for note in result.record["notes"] if note["level"] == "info")
 
 

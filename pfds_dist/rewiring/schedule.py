@@ -56,7 +56,7 @@ class Schedule:
         state: np.ndarray | None = None,
         heed: Callable[[], None] = lambda: None,
     ) -> Chain:
-        """A chain that has made `position` samples: from its saved state, or by making them anew."""
+        """A chain that has made `position` samples: from its saved state, or made anew."""
         steps = self.burn_in + position * self.gap
         key = stream_key(self.seed, "chain", chain)
         opened = Chain(ranked, key, state=state, steps=0 if state is None else steps, heed=heed)

@@ -23,7 +23,7 @@ Function = Callable[[Network], Any]
 
 
 def load_function(reference: str, folder: str | None = None) -> Function:
-    """The function named by `module:function`. The module may lie in `folder` or the current one."""
+    """The function `module:function`. Its module may lie in `folder` or in the current one."""
     module, _, name = reference.partition(":")
     module = module.removesuffix(".py")
     sys.path.extend(path for path in (folder, os.getcwd()) if path and path not in sys.path)
@@ -71,7 +71,7 @@ class CustomStatistic:
 
     @classmethod
     def tried(cls, function: Function, network: Network, taken: set[str]) -> CustomStatistic:
-        """Call it once, so that it fails now if it is broken. Its row names are added to `taken`."""
+        """Call it once, so that it fails now if it is broken. Its row names join `taken`."""
         inner = getattr(function, "func", function)
         name = getattr(inner, "__name__", type(inner).__name__).strip("<>")
         digest = fingerprint(function)

@@ -89,7 +89,7 @@ def _tally(
     dyads: np.ndarray,
     out: np.ndarray,
 ) -> None:
-    """out[s, x, y, z]: triangles by their codes; at z = 0, pairs of dyads at a node, open or not."""
+    """out[s, x, y, z]: triangles by their codes; at z = 0, all pairs of dyads at a node."""
     start, stop, up = lists
     for s in range(len(batch)):
         _file_dyads(batch[s], lists, code, mark)

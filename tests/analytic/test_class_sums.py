@@ -48,30 +48,49 @@ def test_with_hubs(model, hubs, graph):
 
 def test_fixing_every_degree_gives_the_true_ensemble():
     graph = nx.havel_hakimi_graph([4, 3, 3, 2, 2, 2])
-    counts = [sum(nx.triangles(nx.Graph(links)).values()) / 3 for links in plain.realisations([4, 3, 3, 2, 2, 2])]
+    counts = [
+        sum(nx.triangles(nx.Graph(links)).values()) / 3
+        for links in plain.realisations([4, 3, 3, 2, 2, 2])
+    ]
     assert predict(graph, "z4", hubs=3).triangles == pytest.approx(np.mean(counts), rel=1e-12)
 
 
 def test_erdos_renyi_moments_are_exact():
-    every = [nx.Graph(links) for links in itertools.combinations(itertools.combinations(range(6), 2), 5)]
+    every = [
+        nx.Graph(links) for links in itertools.combinations(itertools.combinations(range(6), 2), 5)
+    ]
     counts = [sum(nx.triangles(graph).values()) / 3 for graph in every]
     prediction = predict(nx.path_graph(6), "erdos-renyi")
-    assert (prediction.triangles, prediction.triangle_sd) == pytest.approx((np.mean(counts), np.std(counts)))
-    assert prediction.wedges == pytest.approx(np.mean([sum(math.comb(k, 2) for _, k in g.degree) for g in every]))
+    assert (prediction.triangles, prediction.triangle_sd) == pytest.approx(
+        (np.mean(counts), np.std(counts))
+    )
+    assert prediction.wedges == pytest.approx(
+        np.mean([sum(math.comb(k, 2) for _, k in g.degree) for g in every])
+    )
 
 
 @settings(max_examples=15)
 @given(plain.graphs(4, 7))
 def test_factorised_motifs(graph):
     degrees = [k for _, k in graph.degree]
-    shapes = [nx.path_graph(4), nx.star_graph(3), nx.cycle_graph(4), nx.lollipop_graph(3, 1), nx.diamond_graph(), nx.complete_graph(4)]
+    shapes = [
+        nx.path_graph(4),
+        nx.star_graph(3),
+        nx.cycle_graph(4),
+        nx.lollipop_graph(3, 1),
+        nx.diamond_graph(),
+        nx.complete_graph(4),
+    ]
     for name, shape, found in zip(SHAPES, shapes, predict(graph, "z3-approx").copies, strict=True):
         copies = {
             frozenset(frozenset((nodes[u], nodes[v])) for u, v in shape.edges)
             for nodes in itertools.permutations(graph, 4)
             if all(degrees[nodes[u]] >= k for u, k in shape.degree)
         }
-        exact = sum(math.prod(plain.link_likelihood("z3-approx", degrees, *link) for link in copy) for copy in copies)
+        exact = sum(
+            math.prod(plain.link_likelihood("z3-approx", degrees, *link) for link in copy)
+            for copy in copies
+        )
         assert found == pytest.approx(float(exact), rel=1e-10, abs=1e-12), name
 
 

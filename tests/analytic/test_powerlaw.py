@@ -15,14 +15,21 @@ def test_hypergeometric_form_equals_the_integrals(gamma, k):
         def integrand(t):  # k' = e^t
             return k / (2 * LINKS * np.exp(-t) + k) * np.exp(t * (power + 1 - gamma))
 
-        return sum(integrate.quad(integrand, *span, epsabs=0, epsrel=1e-12)[0] for span in ((0, 30), (30, 600)))
+        return sum(
+            integrate.quad(integrand, *span, epsabs=0, epsrel=1e-12)[0]
+            for span in ((0, 30), (30, 600))
+        )
 
     assert analytic.knn_power_law(k, LINKS, gamma) == pytest.approx(moment(1) / moment(0), rel=1e-9)
 
 
 def test_elementary_form():
     k = np.array([1, 10, 1000, 50_000])
-    np.testing.assert_allclose(analytic.knn_power_law(k, LINKS, 2.5), analytic.knn_power_law_elementary(k, LINKS), rtol=1e-11)
+    np.testing.assert_allclose(
+        analytic.knn_power_law(k, LINKS, 2.5),
+        analytic.knn_power_law_elementary(k, LINKS),
+        rtol=1e-11,
+    )
 
 
 def test_gamma_is_recovered_with_its_error():
@@ -41,6 +48,8 @@ def test_the_model_gives_only_neighbour_degrees():
     gamma = result.diagnostics["powerlaw"]["gamma"]
     assert gamma["value"] == pytest.approx(2.5, abs=0.25)
     assert result.summary.empty
-    np.testing.assert_allclose(result.knn["mean"], analytic.knn_power_law(result.knn["k"], 20_000, gamma["value"]))
+    np.testing.assert_allclose(
+        result.knn["mean"], analytic.knn_power_law(result.knn["k"], 20_000, gamma["value"])
+    )
     with pytest.raises(pfds.InputError, match="above 2"):
         pfds.run("example:karate", models="powerlaw", gamma=2)

@@ -36,9 +36,14 @@ def test_mistakes_are_named(tmp_path, text, message):
 
 
 def test_paths_start_at_the_job_file_and_options_override_it(tmp_path):
-    text = 'input = "a.txt"\nstore = "out"\nseed = 1\nburn-in = 7\n[cluster]\nkind = "slurm"\ncores = 2\n'
+    text = (
+        'input = "a.txt"\nstore = "out"\nseed = 1\nburn-in = 7\n[cluster]\nkind = "slurm"\n'
+        "cores = 2\n"
+    )
     (tmp_path / "job.toml").write_text(text, encoding="utf-8-sig")
-    job = Job.of(str(tmp_path / "job.toml"), {"seed": 2, "samples": None, "scheduler": "tcp://127.0.0.1:1"})
+    job = Job.of(
+        str(tmp_path / "job.toml"), {"seed": 2, "samples": None, "scheduler": "tcp://127.0.0.1:1"}
+    )
     assert (job.inputs, job.store.path) == ((str(tmp_path / "a.txt"),), tmp_path / "out")
     assert (job.request.given, job.cluster.kind) == ({"seed": 2, "burn_in": 7}, "scheduler")
 
@@ -48,8 +53,13 @@ def test_the_example_jobs(tmp_path, monkeypatch):
     jobs = {path.stem: Job.of(str(path), {}) for path in processes.ROOT.glob("jobs/*.toml")}
     assert jobs.keys() == {"quickstart", "www", "powerlaw", "cohort"}
     assert jobs["www"].inputs[0].endswith("NDwww.zip")
-    rows = processes.pfds_json("run", processes.ROOT / "jobs/cohort.toml", "-o", tmp_path, "--statistics", "triangles")
-    assert [(row["network"], row["observed"]) for row in rows[:3:2]] == [("example_karate", 45), ("example_les-miserables", 467)]
+    rows = processes.pfds_json(
+        "run", processes.ROOT / "jobs/cohort.toml", "-o", tmp_path, "--statistics", "triangles"
+    )
+    assert [(row["network"], row["observed"]) for row in rows[:3:2]] == [
+        ("example_karate", 45),
+        ("example_les-miserables", 467),
+    ]
 
 
 @pytest.mark.parametrize("cluster", [(), ("--processes",)])
@@ -59,12 +69,21 @@ def test_one_bad_file_does_not_stop_a_cohort(tmp_path, cluster):
         nx.write_edgelist(nx.gnm_random_graph(30, 90, seed=seed), tmp_path / f"{name}.txt")
     (tmp_path / "a/bad.txt").write_text("x y\nz\n")
     job = tmp_path / "job.toml"
-    job.write_text('input = "*/*.txt"\nstore = "out"\nsamples = 30\nstatistics = ["triangles"]\nmodels = ["rewiring"]')
+    job.write_text(
+        'input = "*/*.txt"\nstore = "out"\nsamples = 30\nstatistics = ["triangles"]\n'
+        'models = ["rewiring"]'
+    )
     assert "bad.txt, line 2" in processes.pfds("run", job, *cluster, code=1).stderr
     table = pd.read_parquet(tmp_path / "out/summary.parquet")
     assert table["network"].tolist() == ["net", "net-2"]
     member = pfds.open_result(tmp_path / "out/net-2")
-    alone = pfds.run(tmp_path / "b/net.txt", samples=30, seed=member.seed, statistics="triangles", models="rewiring")
+    alone = pfds.run(
+        tmp_path / "b/net.txt",
+        samples=30,
+        seed=member.seed,
+        statistics="triangles",
+        models="rewiring",
+    )
     assert table.iloc[1, 1:].tolist() == alone.summary.iloc[0].tolist()
     assert not processes.pfds_json("status", tmp_path / "out")["complete"]
 

@@ -10,27 +10,41 @@ from pfds_dist.engine import exports
 from pfds_dist.store.folder import Folder
 from tests import plain, processes
 
-GRAPH = nx.relabel_nodes(nx.havel_hakimi_graph([5, 4, 3, 3, 2, 2, 2, 1]), dict(enumerate("abcdefgh")))
+GRAPH = nx.relabel_nodes(
+    nx.havel_hakimi_graph([5, 4, 3, 3, 2, 2, 2, 1]), dict(enumerate("abcdefgh"))
+)
 DEGREES = [k for _, k in GRAPH.degree]
 
 
 def test_observed_links_come_least_expected_first():
     table = pfds.links(GRAPH, models="z3,z4")
-    assert set(map(frozenset, table[["source", "target"]].values)) == set(map(frozenset, GRAPH.edges))
+    assert set(map(frozenset, table[["source", "target"]].values)) == set(
+        map(frozenset, GRAPH.edges)
+    )
     assert table["z3"].is_monotonic_increasing
     for row in table.itertuples():
-        exact = plain.link_likelihood("z4", DEGREES, *map("abcdefgh".index, (row.source, row.target)))
+        exact = plain.link_likelihood(
+            "z4", DEGREES, *map("abcdefgh".index, (row.source, row.target))
+        )
         assert (row.z4, row.k_source) == (pytest.approx(float(exact)), GRAPH.degree[row.source])
 
 
 def test_rewiring_estimates_lie_within_their_errors():
     pairs, every = [(u, v) for u in range(8) for v in range(u)], plain.realisations(DEGREES)
-    table = pfds.links(GRAPH, [("abcdefgh"[u], "abcdefgh"[v]) for u, v in pairs], models="rewiring", samples=5000, seed=1)
+    table = pfds.links(
+        GRAPH,
+        [("abcdefgh"[u], "abcdefgh"[v]) for u, v in pairs],
+        models="rewiring",
+        samples=5000,
+        seed=1,
+    )
     exact = np.array([np.mean([(v, u) in graph for graph in every]) for u, v in pairs])
     scores = (table["rewiring"] - exact) / table["rewiring_se"]
     assert scores.abs().max() < 4
     assert 0.3 < scores.std() < 2
-    assert table["observed"].tolist() == [GRAPH.has_edge(*pair) for pair in table[["source", "target"]].values]
+    assert table["observed"].tolist() == [
+        GRAPH.has_edge(*pair) for pair in table[["source", "target"]].values
+    ]
 
 
 def test_directed_likelihoods_go_by_both_degrees():
@@ -41,7 +55,9 @@ def test_directed_likelihoods_go_by_both_degrees():
     for row in table.itertuples():
         u, v = int(row.source), int(row.target)
         assert row.naive == pytest.approx(graph.out_degree[u] * graph.in_degree[v] / 7)
-        assert row.rewiring == pytest.approx(np.mean([(u, v) in arcs for arcs in every]), abs=4 * row.rewiring_se)
+        assert row.rewiring == pytest.approx(
+            np.mean([(u, v) in arcs for arcs in every]), abs=4 * row.rewiring_se
+        )
 
 
 def test_all_pairs_in_blocks(tmp_path, monkeypatch):
@@ -74,6 +90,8 @@ def test_from_the_command_line(tmp_path):
     array = xr.open_zarr(tmp_path / "all/links.zarr")["maxent"]
     assert float(array.sel(source="Javert", target="Valjean")) == pytest.approx(table["maxent"][0])
     (tmp_path / "pairs.csv").write_text("Valjean,Nobody\n")
-    assert "'Nobody'" in processes.refused(*arguments, tmp_path / "x", "--pairs", tmp_path / "pairs.csv")
+    assert "'Nobody'" in processes.refused(
+        *arguments, tmp_path / "x", "--pairs", tmp_path / "pairs.csv"
+    )
     table[["source"]].to_parquet(tmp_path / "mine.parquet")
     assert "exists" in processes.refused(*arguments, tmp_path / "mine.parquet")

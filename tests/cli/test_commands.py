@@ -13,7 +13,16 @@ from tests.processes import COMMAND, pfds, pfds_json, refused, started
 @pytest.fixture(scope="module")
 def finished(tmp_path_factory):
     store = tmp_path_factory.mktemp("finished")
-    return store, pfds("run", "example:karate", "-o", store, "--samples", 100, "--statistics", "triangles,motifs4,knn")
+    return store, pfds(
+        "run",
+        "example:karate",
+        "-o",
+        store,
+        "--samples",
+        100,
+        "--statistics",
+        "triangles,motifs4,knn",
+    )
 
 
 def test_run_prints_a_table_and_tells_the_seed(finished):
@@ -28,7 +37,9 @@ def test_run_prints_a_table_and_tells_the_seed(finished):
 
 
 def test_json_has_every_digit_and_nulls(finished):
-    rows = pfds_json("run", "example:karate", "-o", finished[0], "--statistics", "triangles,motifs4,knn")
+    rows = pfds_json(
+        "run", "example:karate", "-o", finished[0], "--statistics", "triangles,motifs4,knn"
+    )
     stored = pd.read_parquet(finished[0] / "summary.parquet")
     assert [row["mean"] for row in rows] == stored["mean"].tolist()
     assert (rows[0]["samples"], rows[1]["samples"], rows[1]["p"]) == (100, None, None)
@@ -52,7 +63,10 @@ def test_inspect_reads_standard_input():
     assert "\\x1b[2J -- a" in shown
 
 
-@pytest.mark.parametrize(("content", "message"), [(None, "no such file"), ("", "empty"), ("a b\nc\n", "line 2"), ("a a\n", "no links")])
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [(None, "no such file"), ("", "empty"), ("a b\nc\n", "line 2"), ("a a\n", "no links")],
+)
 def test_bad_input_exits_with_2_and_writes_nothing(tmp_path, content, message):
     if content is not None:
         (tmp_path / "net.txt").write_text(content)
@@ -74,8 +88,18 @@ def test_help_has_an_example(command):
 
 
 def test_light_commands_import_neither_numba_nor_dask(finished):
-    for arguments in (["--help"], ["--version"], ["status", finished[0]], ["inspect", "example:karate"]):
-        done = subprocess.run([sys.executable, "-X", "importtime", *COMMAND[1:], *arguments], capture_output=True, text=True, check=True)
+    for arguments in (
+        ["--help"],
+        ["--version"],
+        ["status", finished[0]],
+        ["inspect", "example:karate"],
+    ):
+        done = subprocess.run(
+            [sys.executable, "-X", "importtime", *COMMAND[1:], *arguments],
+            capture_output=True,
+            text=True,
+            check=True,
+        )
         modules = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
         assert "click" in modules
         assert not modules & {"numba", "dask"}
@@ -84,7 +108,10 @@ def test_light_commands_import_neither_numba_nor_dask(finished):
 def test_a_terminal_shows_the_time_left(tmp_path):
     ours, theirs = pty.openpty()
     command = [*COMMAND, "run", "example:karate", "-o", tmp_path, "--samples", 10**6]
-    with started(command, stderr=theirs, env=os.environ | {"TERM": "xterm", "COLUMNS": "80"}), open(ours, "rb", 0) as screen:
+    with (
+        started(command, stderr=theirs, env=os.environ | {"TERM": "xterm", "COLUMNS": "80"}),
+        open(ours, "rb", 0) as screen,
+    ):
         os.close(theirs)
         seen = b""
         while b"sampling" not in seen or b" left" not in seen.rpartition(b"sampling")[2]:

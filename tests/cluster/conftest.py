@@ -3,7 +3,19 @@ import pytest
 from tests.processes import pfds
 
 # About ten seconds of one core, in forty chain tasks.
-JOB = ("generate:powerlaw,links=20000", "--samples", 600, "--seed", 1, "--gap", 30, "--burn-in", 10, "--chains", 40)
+JOB = (
+    "generate:powerlaw,links=20000",
+    "--samples",
+    600,
+    "--seed",
+    1,
+    "--gap",
+    30,
+    "--burn-in",
+    10,
+    "--chains",
+    40,
+)
 
 
 @pytest.fixture(scope="session")

@@ -26,8 +26,13 @@ def test_the_manifest_fits_the_operators_schema():
     (path,) = (f for f in metadata.files("dask-kubernetes") if f.match("crds/daskjob.yaml"))
     definition = yaml.load(path.read_text(), getattr(yaml, "CSafeLoader", yaml.SafeLoader))["spec"]
     version = definition["versions"][0]
-    assert (MANIFEST["apiVersion"], MANIFEST["kind"]) == (f"{definition['group']}/{version['name']}", definition["names"]["kind"])
-    validator = jsonschema.Draft4Validator(strict(version["schema"]["openAPIV3Schema"]["properties"]["spec"]))
+    assert (MANIFEST["apiVersion"], MANIFEST["kind"]) == (
+        f"{definition['group']}/{version['name']}",
+        definition["names"]["kind"],
+    )
+    validator = jsonschema.Draft4Validator(
+        strict(version["schema"]["openAPIV3Schema"]["properties"]["spec"])
+    )
     validator.validate(MANIFEST["spec"])
     misspelt = copy.deepcopy(MANIFEST["spec"])
     misspelt["cluster"]["spec"]["worker"]["spec"]["containers"][0]["imagee"] = "x"
@@ -37,7 +42,10 @@ def test_the_manifest_fits_the_operators_schema():
 
 def test_the_containers_commands_are_ones_that_pfds_takes():
     compose = yaml.safe_load((ROOT / "deploy/compose.yaml").read_text())
-    for command in (compose["services"]["driver"]["command"], MANIFEST["spec"]["job"]["spec"]["containers"][0]["args"]):
+    for command in (
+        compose["services"]["driver"]["command"],
+        MANIFEST["spec"]["job"]["spec"]["containers"][0]["args"],
+    ):
         given = pfds.commands[command[1]].make_context("pfds", command[2:]).params
         assert given["scheduler"]
         assert (ROOT / given["input"].lstrip("/")).exists()

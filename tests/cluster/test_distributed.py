@@ -2,6 +2,8 @@
 
 import contextlib
 import os
+import socket
+import ssl
 import subprocess
 import sys
 
@@ -12,7 +14,17 @@ from distributed import Client, LocalCluster, Security
 
 import pfds_dist
 from tests.cluster.conftest import JOB
-from tests.processes import COMMAND, assert_same_result, chain_parts, free_port, is_listening, pfds, refused, started, wait_for
+from tests.processes import (
+    COMMAND,
+    assert_same_result,
+    chain_parts,
+    free_port,
+    is_listening,
+    pfds,
+    refused,
+    started,
+    wait_for,
+)
 
 LOOPBACK = ("--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", "--no-dashboard")
 
@@ -20,28 +32,59 @@ LOOPBACK = ("--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", "--no-d
 @contextlib.contextmanager
 def scheduler(*more, protocol="tcp"):
     port = free_port()
-    command = [sys.executable, "-m", "distributed.cli.dask_scheduler", "--port", port, "--protocol", protocol]
+    command = [
+        sys.executable,
+        "-m",
+        "distributed.cli.dask_scheduler",
+        "--port",
+        port,
+        "--protocol",
+        protocol,
+    ]
     with started([*command, *LOOPBACK, *more]) as process:
         wait_for(lambda: is_listening(port))
         yield f"{protocol}://127.0.0.1:{port}", process
 
 
 def worker(address, *more, **options):
-    command = [sys.executable, "-m", "distributed.cli.dask_worker", address, "--nthreads", 1, "--no-nanny"]
+    command = [
+        sys.executable,
+        "-m",
+        "distributed.cli.dask_worker",
+        address,
+        "--nthreads",
+        1,
+        "--no-nanny",
+    ]
     return started([*command, *LOOPBACK, *more], **options)
 
 
 @pytest.fixture(scope="module")
 def client():
     options = {"dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", **options) as cluster, Client(cluster, set_as_default=False) as client:
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", **options) as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):
         yield client
 
 
 def test_a_client_gives_the_same_tables_and_stays_open(client, tmp_path):
-    statistics = ["triangles", "knn", "motifs4", lambda network: nx.diameter(nx.ego_graph(network.to_networkx(), 0))]
+    statistics = [
+        "triangles",
+        "knn",
+        "motifs4",
+        lambda network: nx.diameter(nx.ego_graph(network.to_networkx(), 0)),
+    ]
     for name, where in (("here", {}), ("there", {"client": client})):
-        pfds_dist.run("example:karate", samples=120, seed=1, statistics=statistics, store=tmp_path / name, **where)
+        pfds_dist.run(
+            "example:karate",
+            samples=120,
+            seed=1,
+            statistics=statistics,
+            store=tmp_path / name,
+            **where,
+        )
     assert_same_result(tmp_path / "here", tmp_path / "there")
     assert client.submit(abs, -1).result() == 1
 
@@ -67,7 +110,11 @@ def test_workers_killed_from_outside(tmp_path, undisturbed):
     with started([*COMMAND, "run", *JOB, "-o", tmp_path, "--processes", "--workers", 2]) as process:
         for count in (2, 8, 14, 20, 26):
             wait_for(lambda count=count: len(chain_parts(tmp_path)) >= count)
-            workers = [p for p in psutil.Process(process.pid).children() if "spawn_main" in " ".join(p.cmdline())]
+            workers = [
+                p
+                for p in psutil.Process(process.pid).children()
+                if "spawn_main" in " ".join(p.cmdline())
+            ]
             min(workers, key=psutil.Process.create_time).kill()
         assert process.wait(200) == 0
     assert_same_result(tmp_path, undisturbed)
@@ -76,7 +123,11 @@ def test_workers_killed_from_outside(tmp_path, undisturbed):
 def test_the_scheduler_killed(tmp_path, undisturbed):
     store, file = tmp_path / "out", tmp_path / "scheduler.json"
     command = [*COMMAND, "run", *JOB, "-o", store, "--scheduler-file", file]
-    with scheduler("--scheduler-file", file) as (address, server), worker(address), started(command, stderr=subprocess.PIPE) as process:
+    with (
+        scheduler("--scheduler-file", file) as (address, server),
+        worker(address),
+        started(command, stderr=subprocess.PIPE) as process,
+    ):
         wait_for(lambda: len(chain_parts(store)) >= 3)
         server.kill()
         message = process.communicate(timeout=120)[1]
@@ -89,7 +140,17 @@ def test_the_scheduler_killed(tmp_path, undisturbed):
 
 def test_without_workers_it_says_so_and_gives_up(tmp_path):
     with scheduler() as (address, _):
-        message = pfds("run", "example:karate", "-o", tmp_path / "out", "--scheduler", address, "--wait", 2, code=1).stderr
+        message = pfds(
+            "run",
+            "example:karate",
+            "-o",
+            tmp_path / "out",
+            "--scheduler",
+            address,
+            "--wait",
+            2,
+            code=1,
+        ).stderr
     assert "waiting up to 2 s" in message
     assert "no workers for 2 s" in message
     assert not (tmp_path / "out").exists()
@@ -98,8 +159,17 @@ def test_without_workers_it_says_so_and_gives_up(tmp_path):
 @pytest.mark.parametrize(
     ("more", "message"),
     [
-        (("--preload", "import pfds_dist\npfds_dist.__version__ = '0.0.0'"), "runs pfds-dist 0.0.0"),
-        (("--preload", "from pfds_dist.store.folder import Folder\nFolder.read = lambda *_: None"), "does not see the store"),
+        (
+            ("--preload", "import pfds_dist\npfds_dist.__version__ = '0.0.0'"),
+            "runs pfds-dist 0.0.0",
+        ),
+        (
+            (
+                "--preload",
+                "from pfds_dist.store.folder import Folder\nFolder.read = lambda *_: None",
+            ),
+            "does not see the store",
+        ),
         (("--memory-limit", "290MB"), "of memory"),
     ],
 )
@@ -113,12 +183,25 @@ def test_tls(tmp_path, undisturbed):
     keys = Security.temporary().get_tls_config_for_role("client")
     for name in ("ca_file", "cert", "key"):
         (tmp_path / name).write_text(keys[name])
-    tls = [word for name in ("ca_file", "cert", "key") for word in (f"--tls-{name.replace('_', '-')}", tmp_path / name)]
-    with scheduler(*tls, protocol="tls") as (address, _), worker(address, *tls), worker(address, *tls):
+    tls = [
+        word
+        for name in ("ca_file", "cert", "key")
+        for word in (f"--tls-{name.replace('_', '-')}", tmp_path / name)
+    ]
+    with (
+        scheduler(*tls, protocol="tls") as (address, _),
+        worker(address, *tls),
+        worker(address, *tls),
+    ):
         pfds("run", *JOB, "-o", tmp_path / "out", "--scheduler", address, *tls)
         message = pfds("run", *JOB, "-o", tmp_path / "no", "--scheduler", address, code=1).stderr
-        only_authority = Security(tls_ca_file=str(tmp_path / "ca_file"))
-        with pytest.raises(OSError, match=r"connect|handshake|closed"):
-            Client(address, security=only_authority, timeout=2, set_as_default=False)
+        anonymous = ssl.create_default_context(cafile=tmp_path / "ca_file")
+        anonymous.check_hostname = False
+        with socket.create_connection(("127.0.0.1", int(address.rpartition(":")[2])), 30) as raw:
+            # A scheduler greets whoever it admits. This client gets an alert, or nothing.
+            greeting = b""
+            with contextlib.suppress(ssl.SSLError, ConnectionError):
+                greeting = anonymous.wrap_socket(raw).recv(1)
+    assert greeting == b""
     assert "--tls-cert" in message
     assert_same_result(tmp_path / "out", undisturbed)

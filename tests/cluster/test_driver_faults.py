@@ -10,7 +10,16 @@ import pytest
 
 import pfds_dist
 from tests.cluster.conftest import JOB
-from tests.processes import COMMAND, assert_same_result, chain_parts, pfds, pfds_json, refused, started, wait_for
+from tests.processes import (
+    COMMAND,
+    assert_same_result,
+    chain_parts,
+    pfds,
+    pfds_json,
+    refused,
+    started,
+    wait_for,
+)
 
 
 def driver(store, *more, **options):
@@ -47,7 +56,11 @@ def test_killed_at_every_stage(tmp_path, undisturbed):
 
 
 def test_ctrl_c_and_sigterm(tmp_path, undisturbed):
-    for count, number, more in ((2, signal.SIGINT, ()), (8, signal.SIGTERM, ()), (14, signal.SIGINT, ("--processes",))):
+    for count, number, more in (
+        (2, signal.SIGINT, ()),
+        (8, signal.SIGTERM, ()),
+        (14, signal.SIGINT, ("--processes",)),
+    ):
         with driver(tmp_path, *more, stderr=subprocess.PIPE, start_new_session=True) as process:
             wait_for(lambda count=count: len(chain_parts(tmp_path)) >= count)
             children = psutil.Process(process.pid).children(recursive=True)
@@ -56,7 +69,9 @@ def test_ctrl_c_and_sigterm(tmp_path, undisturbed):
         assert process.returncode == 130
         assert f"pfds run {JOB[0]}" in message
         assert "Traceback" not in message
-        wait_for(lambda c=children: not any(p.is_running() and p.status() != "zombie" for p in c), 30)
+        wait_for(
+            lambda c=children: not any(p.is_running() and p.status() != "zombie" for p in c), 30
+        )
     pfds("run", *JOB, "-o", tmp_path)
     assert_same_result(tmp_path, undisturbed)
 
@@ -66,7 +81,11 @@ def test_a_full_disk_loses_no_finished_task(tmp_path, undisturbed):
         wait_for(lambda: len(chain_parts(tmp_path)) >= 3)
         resource.prlimit(process.pid, resource.RLIMIT_FSIZE, (1000, 1000))  # writes now fail midway
         message = process.communicate(timeout=120)[1]
-    assert (process.returncode, "disk is full" in message, "Traceback" in message) == (1, True, False)
+    assert (process.returncode, "disk is full" in message, "Traceback" in message) == (
+        1,
+        True,
+        False,
+    )
     done = chain_parts(tmp_path)
     pfds("run", *JOB, "-o", tmp_path)
     assert done.items() < chain_parts(tmp_path).items()
@@ -88,6 +107,14 @@ def test_two_drivers_on_one_store(tmp_path, undisturbed):
 def test_nothing_listens_beyond_loopback(tmp_path, more):
     with driver(tmp_path, *more) as process:
         wait_for(lambda: chain_parts(tmp_path))
-        family = [psutil.Process(process.pid), *psutil.Process(process.pid).children(recursive=True)]
-        hosts = {c.laddr.ip for member in family for c in member.net_connections() if c.status == "LISTEN"}
+        family = [
+            psutil.Process(process.pid),
+            *psutil.Process(process.pid).children(recursive=True),
+        ]
+        hosts = {
+            c.laddr.ip
+            for member in family
+            for c in member.net_connections()
+            if c.status == "LISTEN"
+        }
     assert hosts == ({"127.0.0.1"} if more else set())

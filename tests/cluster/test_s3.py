@@ -7,7 +7,17 @@ import pytest
 
 import pfds_dist
 from tests.cluster.conftest import JOB
-from tests.processes import COMMAND, assert_same_result, free_port, is_listening, pfds, pfds_json, refused, started, wait_for
+from tests.processes import (
+    COMMAND,
+    assert_same_result,
+    free_port,
+    is_listening,
+    pfds,
+    pfds_json,
+    refused,
+    started,
+    wait_for,
+)
 
 KEY, SECRET = "dummy-key-of-the-test", "dummy-secret-of-the-test"
 
@@ -17,8 +27,15 @@ def s3():
     """fsspec's options for a server on loopback, and an environment that leads only there."""
     port = free_port()
     options = {"key": KEY, "secret": SECRET, "endpoint_url": f"http://127.0.0.1:{port}"}
-    variables = {"AWS_ACCESS_KEY_ID": KEY, "AWS_SECRET_ACCESS_KEY": SECRET, "AWS_ENDPOINT_URL": options["endpoint_url"]}
-    with pytest.MonkeyPatch.context() as patch, started([sys.executable, "-m", "moto.server", "-H", "127.0.0.1", "-p", port]):
+    variables = {
+        "AWS_ACCESS_KEY_ID": KEY,
+        "AWS_SECRET_ACCESS_KEY": SECRET,
+        "AWS_ENDPOINT_URL": options["endpoint_url"],
+    }
+    with (
+        pytest.MonkeyPatch.context() as patch,
+        started([sys.executable, "-m", "moto.server", "-H", "127.0.0.1", "-p", port]),
+    ):
         patch.setenv("AWS_EC2_METADATA_DISABLED", "true")
         wait_for(lambda: is_listening(port))
         remote = fsspec.filesystem("s3", use_listings_cache=False, **options)
@@ -41,9 +58,18 @@ def test_two_workers_into_s3_with_a_killed_driver(s3, tmp_path, undisturbed):
 def test_input_and_output_with_explicit_credentials(s3):
     remote, options, _ = s3
     remote.pipe_file("bucket/net.txt", b"a b\nb c\nc d\nd a\na e\n")
-    result = pfds_dist.run("s3://bucket/net.txt", samples=20, seed=1, store="s3://bucket/small", storage_options=options)
+    result = pfds_dist.run(
+        "s3://bucket/net.txt",
+        samples=20,
+        seed=1,
+        store="s3://bucket/small",
+        storage_options=options,
+    )
     opened = pfds_dist.open_result("s3://bucket/small", storage_options=options)
-    pd.testing.assert_frame_equal(opened.summary, pd.read_parquet("s3://bucket/small/summary.parquet", storage_options=options))
+    pd.testing.assert_frame_equal(
+        opened.summary,
+        pd.read_parquet("s3://bucket/small/summary.parquet", storage_options=options),
+    )
     assert opened.network.n_links == result.network.n_links == 5
     for content in remote.cat("bucket/small", recursive=True, on_error="omit").values():
         assert SECRET.encode() not in content

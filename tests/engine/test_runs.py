@@ -22,7 +22,14 @@ ALL = "triangles,transitivity,assortativity,clustering,motifs4,knn,profile,rich-
 
 def test_one_worker_and_two_agree(tmp_path):
     for workers in (1, 2):
-        pfds.run(NETWORK, samples=300, seed=1, statistics=ALL, workers=workers, store=tmp_path / str(workers))
+        pfds.run(
+            NETWORK,
+            samples=300,
+            seed=1,
+            statistics=ALL,
+            workers=workers,
+            store=tmp_path / str(workers),
+        )
     assert_same_result(tmp_path / "1", tmp_path / "2")
     other = pfds.run(NETWORK, samples=300, seed=2, statistics=ALL)
     assert not other.samples.equals(pfds.open_result(tmp_path / "1").samples)
@@ -33,7 +40,11 @@ def test_333_samples_extended_to_1000_equal_1000_at_once(tmp_path, monkeypatch, 
     pfds.run(NETWORK, samples=1000, seed=1, store=tmp_path / "once", **options)
     first = pfds.run(NETWORK, samples=333, seed=1, store=tmp_path / "twice", **options)
     before, measured, record = chain_parts(tmp_path / "twice"), [], sampling._record
-    monkeypatch.setattr(sampling, "_record", lambda e, batch, *rest: (measured.append(len(batch)), record(e, batch, *rest)))
+    monkeypatch.setattr(
+        sampling,
+        "_record",
+        lambda e, batch, *rest: (measured.append(len(batch)), record(e, batch, *rest)),
+    )
     second = pfds.run(NETWORK, samples=1000, store=tmp_path / "twice", **options)
     assert sum(measured) == 667
     assert before.items() <= chain_parts(tmp_path / "twice").items()
@@ -63,11 +74,19 @@ def test_shards_have_about_equal_work():
 
 @pytest.mark.parametrize(
     ("graph", "triangles"),
-    [(nx.star_graph(2000), 0), (nx.complete_graph(3), 1), (nx.complete_graph(40), 9880), (nx.path_graph(2), 0), (nx.path_graph(3), 0)],
+    [
+        (nx.star_graph(2000), 0),
+        (nx.complete_graph(3), 1),
+        (nx.complete_graph(40), 9880),
+        (nx.path_graph(2), 0),
+        (nx.path_graph(3), 0),
+    ],
 )
 def test_one_realisation(tmp_path, graph, triangles):
     chosen = [name for name in MODEL_NAMES if name != "powerlaw"]
-    result = pfds.run(graph, samples=50, seed=1, statistics=ALL, models=chosen, store=tmp_path / "out")
+    result = pfds.run(
+        graph, samples=50, seed=1, statistics=ALL, models=chosen, store=tmp_path / "out"
+    )
     rows = result.summary[result.summary["model"].isin(["rewiring", "maxent", "sequential"])]
     assert rows["z"].isna().all()
     np.testing.assert_allclose(rows["mean"], rows["observed"], atol=1e-9)
@@ -83,21 +102,35 @@ def test_regular_graphs_and_graphs_without_triangles(tmp_path):
     assert rows.loc["assortativity", ["observed", "mean", "z", "p"]].isna().all().all()
     assert rows.loc["triangles"].iloc[0]["z"] < 0
     assert ring.knn["z"].isna().all()
-    pairs = pfds.run([(i, i + 1) for i in range(0, 20, 2)], samples=200, seed=1, store=tmp_path / "pairs")
+    pairs = pfds.run(
+        [(i, i + 1) for i in range(0, 20, 2)], samples=200, seed=1, store=tmp_path / "pairs"
+    )
     assert pairs.summary["z"].isna().all()
     assert pairs.diagnostics["rewiring"]["mixed"]
-    assert pfds.run("example:karate", samples=1, seed=1, store=tmp_path / "one").summary["z"].isna()[0]
+    assert (
+        pfds.run("example:karate", samples=1, seed=1, store=tmp_path / "one").summary["z"].isna()[0]
+    )
 
 
 def test_a_degree_sequence_gives_the_same_expectations_and_no_observation(tmp_path):
     graph = nx.les_miserables_graph()
     options = {"samples": 2000, "seed": 1, "statistics": ALL, "models": MODEL_NAMES, "gamma": 2.5}
-    real, bare = pfds.run(graph, **options), pfds.run([k for _, k in graph.degree], degrees=True, store=tmp_path / "k", **options)
+    real, bare = (
+        pfds.run(graph, **options),
+        pfds.run([k for _, k in graph.degree], degrees=True, store=tmp_path / "k", **options),
+    )
     for table in (bare.summary, bare.knn, bare.profile, bare.rich_club):
         assert table.filter(["observed", "z", "p", "q", "ratio"]).isna().all().all()
-    analytic, sampled = real.summary["model"].isin(models.MODELS), real.summary["model"] == "rewiring"
-    np.testing.assert_allclose(bare.summary["mean"][analytic], real.summary["mean"][analytic], rtol=1e-12)
-    assert ((bare.summary["mean"] - real.summary["mean"]).abs() < 6 * real.summary["se"])[sampled].all()
+    analytic, sampled = (
+        real.summary["model"].isin(models.MODELS),
+        real.summary["model"] == "rewiring",
+    )
+    np.testing.assert_allclose(
+        bare.summary["mean"][analytic], real.summary["mean"][analytic], rtol=1e-12
+    )
+    assert ((bare.summary["mean"] - real.summary["mean"]).abs() < 6 * real.summary["se"])[
+        sampled
+    ].all()
 
 
 def test_the_result_format(tmp_path):
@@ -115,7 +148,10 @@ def test_the_result_format(tmp_path):
     arrays = xr.open_zarr(tmp_path / "arrays.zarr")
     assert arrays["labels"].values.tolist() == list(graph)
     assert arrays["degree"].values[arrays["node_class"]].tolist() == [k for _, k in graph.degree]
-    np.testing.assert_allclose(arrays["counts"].sel(model="rewiring").sum("class2"), arrays["degree"] * arrays["class_size"])
+    np.testing.assert_allclose(
+        arrays["counts"].sel(model="rewiring").sum("class2"),
+        arrays["degree"] * arrays["class_size"],
+    )
     record = json.loads((tmp_path / "run.json").read_text())
     assert (record["format_version"], record["complete"], record["seed"]) == (1, True, 1)
     assert nx.utils.edges_equal(pfds.open_result(tmp_path).network.to_networkx().edges, graph.edges)

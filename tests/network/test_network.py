@@ -23,7 +23,13 @@ def test_loops_and_repeats_are_dropped_and_counted():
 
 @pytest.mark.parametrize(
     "arguments",
-    [{"edges": [(0, -1)]}, {"edges": [(0.5, 1)]}, {"edges": [(0, 5)], "nodes": 3}, {"edges": [(0, 1)], "labels": "aa"}, {"edges": [(0, 2**40)]}],
+    [
+        {"edges": [(0, -1)]},
+        {"edges": [(0.5, 1)]},
+        {"edges": [(0, 5)], "nodes": 3},
+        {"edges": [(0, 1)], "labels": "aa"},
+        {"edges": [(0, 2**40)]},
+    ],
 )
 def test_bad_arguments(arguments):
     with pytest.raises(pfds.InputError):
@@ -41,7 +47,10 @@ def test_the_digest_sees_links_labels_and_direction():
     assert digest(variants[0]) == digest(pfds.Network([(1, 0)], labels=np.array(["a", "bc", "d"])))
 
 
-@given(st.lists(st.integers(0, 9), min_size=1, max_size=12) | plain.graphs(2, 14).map(lambda g: [k for _, k in g.degree]))
+@given(
+    st.lists(st.integers(0, 9), min_size=1, max_size=12)
+    | plain.graphs(2, 14).map(lambda g: [k for _, k in g.degree])
+)
 def test_a_sequence_is_built_if_and_only_if_it_is_graphical(degrees):
     if nx.is_graphical(degrees):
         assert pfds.read_network(degrees, degrees=True).degrees.tolist() == degrees
@@ -50,7 +59,9 @@ def test_a_sequence_is_built_if_and_only_if_it_is_graphical(degrees):
             pfds.read_network(degrees, degrees=True)
 
 
-@pytest.mark.parametrize(("degrees", "reason"), [([1, 1, 1], "odd"), ([3, 1, 2], "degree 3"), ([3, 3, 1, 1], "Gallai")])
+@pytest.mark.parametrize(
+    ("degrees", "reason"), [([1, 1, 1], "odd"), ([3, 1, 2], "degree 3"), ([3, 3, 1, 1], "Gallai")]
+)
 def test_the_refusal_gives_the_reason(degrees, reason):
     with pytest.raises(pfds.InputError, match=reason):
         pfds.read_network(degrees, degrees=True)
@@ -66,10 +77,14 @@ def test_forced_pairs_are_those_on_which_all_graphs_agree(graph):
     forced, of_node = RankedNetwork(network).forced(), DegreeClasses.of(network)[1]
     for i, j in (itertools.permutations if network.directed else itertools.combinations)(graph, 2):
         share = np.mean([(i, j) in links for links in every])
-        np.testing.assert_equal(forced[of_node[i], of_node[j]], share if share in (0, 1) else np.nan)
+        np.testing.assert_equal(
+            forced[of_node[i], of_node[j]], share if share in (0, 1) else np.nan
+        )
 
 
 def test_a_generated_network_has_the_links_asked_for_and_depends_on_its_seed():
-    one, again, other = (pfds.read_network(f"generate:powerlaw,links=3e4,gamma=2.2,seed={s}") for s in (1, 1, 2))
+    one, again, other = (
+        pfds.read_network(f"generate:powerlaw,links=3e4,gamma=2.2,seed={s}") for s in (1, 1, 2)
+    )
     assert one.n_links == other.n_links == 30_000
     assert digest(one) == digest(again) != digest(other)

@@ -23,7 +23,9 @@ FRAME, MATRIX = nx.to_pandas_edgelist(GRAPH), nx.to_pandas_adjacency(GRAPH, dtyp
 SPARSE = nx.to_scipy_sparse_array(GRAPH)
 NUMBERED = [(NAMES.index(u) + 1, NAMES.index(v) + 1) for u, v in LINKS]
 NEIGHBOURS = [" ".join(str(NAMES.index(v) + 1) for v in GRAPH[u]) for u in NAMES]
-VERTICES = f"*Vertices {len(NAMES)}\n" + "".join(f'{i} "{name}" 0.1 0.2\n' for i, name in enumerate(NAMES, 1))
+VERTICES = f"*Vertices {len(NAMES)}\n" + "".join(
+    f'{i} "{name}" 0.1 0.2\n' for i, name in enumerate(NAMES, 1)
+)
 
 
 def links_of(network, rename=str):
@@ -31,7 +33,9 @@ def links_of(network, rename=str):
 
 
 def lines(template, head="", links=LINKS):
-    return head + "".join(template.format(u=u, v=v, i=i) + "\n" for i, (u, v) in enumerate(links, 1))
+    return head + "".join(
+        template.format(u=u, v=v, i=i) + "\n" for i, (u, v) in enumerate(links, 1)
+    )
 
 
 def written(write):
@@ -108,14 +112,22 @@ TEXTS = {
     "matrix": MATRIX.to_csv(),
     "matrix, semicolons": (MATRIX * 0.5).to_csv(sep=";", decimal=","),
     "matrix, blanks": MATRIX.where(MATRIX > 0).to_csv(sep="\t"),
+    "matrix, trailing commas": MATRIX.to_csv(lineterminator=",\n"),
+    "matrix, upper-case header": MATRIX.rename(columns=str.upper).to_csv(),
     "matrix, shuffled": MATRIX.iloc[::-1].to_csv(),
     "matrix, header only": MATRIX.to_csv(index=False),
     "matrix, row labels only": MATRIX.to_csv(header=False),
     "matrix, r": MATRIX.to_csv(sep=" ", index_label=False, quoting=csv.QUOTE_NONNUMERIC),
     "pajek": "\n".join(nx.generate_pajek(GRAPH)),
-    "pajek lists": VERTICES + "*Arcs\n*EDGESLIST\n" + "".join(f"{i} {row}\n" for i, row in enumerate(NEIGHBOURS, 1)),
+    "pajek lists": VERTICES
+    + "*Arcs\n*EDGESLIST\n"
+    + "".join(f"{i} {row}\n" for i, row in enumerate(NEIGHBOURS, 1)),
     "pajek matrix": VERTICES + "*Matrix\n" + MATRIX.to_csv(sep=" ", header=False, index=False),
-    "pajek project": lines("{u} {v} 2 c Blue", f"% x\n*Partition p\n*Vertices 2\n1\n2\n*Network n\n{VERTICES}*Edges\n", NUMBERED),
+    "pajek project": lines(
+        "{u} {v} 2 c Blue",
+        f"% x\n*Partition p\n*Vertices 2\n1\n2\n*Network n\n{VERTICES}*Edges\n",
+        NUMBERED,
+    ),
     "gml": "\n".join(nx.generate_gml(weighted())),
     "graphml": "\n".join(nx.generate_graphml(weighted())),
     "gexf": "\n".join(nx.generate_gexf(weighted())),
@@ -131,18 +143,33 @@ BINARY = {
 UNNAMED = {
     "bare matrix": (1, written(lambda f: np.savetxt(f, MATRIX.values))),
     "pandas matrix": (0, pd.DataFrame(MATRIX.values).to_csv().encode()),
-    "r matrix": (1, pd.DataFrame(MATRIX.values, range(1, 16), [f"V{i}" for i in range(1, 16)]).to_csv().encode()),
+    "r matrix": (
+        1,
+        pd.DataFrame(MATRIX.values, range(1, 16), [f"V{i}" for i in range(1, 16)])
+        .to_csv()
+        .encode(),
+    ),
     "pandas numbers": (1, pd.DataFrame(NUMBERED).to_csv().encode()),
     "metis": (1, ("% x\n15 20\n" + "\n".join(NEIGHBOURS)).encode()),
     "mtx": (1, written(lambda f: scipy.io.mmwrite(f, SPARSE))),
-    "mtx general": (1, written(lambda f: scipy.io.mmwrite(f, SPARSE, symmetry="general", field="pattern"))),
+    "mtx general": (
+        1,
+        written(lambda f: scipy.io.mmwrite(f, SPARSE, symmetry="general", field="pattern")),
+    ),
     "mtx array": (1, written(lambda f: scipy.io.mmwrite(f, MATRIX.values))),
     "npy": (0, written(lambda f: np.save(f, MATRIX.values.astype(bool)))),
     "npy of links": (1, written(lambda f: np.save(f, np.array(NUMBERED)))),
     "npz": (0, written(lambda f: np.savez_compressed(f, a=MATRIX.values, note=np.arange(3)))),
     "scipy npz": (0, written(lambda f: scipy.sparse.save_npz(f, SPARSE))),
     "mat": (1, written(lambda f: scipy.io.savemat(f, {"A": MATRIX.values, "n": 15}))),
-    "mat struct": (1, written(lambda f: scipy.io.savemat(f, {"Problem": {"A": SPARSE * 1.0, "name": "x"}}, do_compression=True))),
+    "mat struct": (
+        1,
+        written(
+            lambda f: scipy.io.savemat(
+                f, {"Problem": {"A": SPARSE * 1.0, "name": "x"}}, do_compression=True
+            )
+        ),
+    ),
 }
 
 
@@ -157,7 +184,13 @@ def assert_reads(tmp_path, data, name="network", rename=str):
 @pytest.mark.parametrize("way", TEXTS)
 def test_text_in_every_encoding(tmp_path, way):
     text = TEXTS[way]
-    for encoding, end in (("utf-8", "\n"), ("utf-8-sig", "\r\n"), ("utf-16", "\r\n"), ("utf-16-be", "\n"), ("cp1252", "\r")):
+    for encoding, end in (
+        ("utf-8", "\n"),
+        ("utf-8-sig", "\r\n"),
+        ("utf-16", "\r\n"),
+        ("utf-16-be", "\n"),
+        ("cp1252", "\r"),
+    ):
         assert_reads(tmp_path, text.replace("\n", end).encode(encoding), "NETWORK.TXT")
 
 
@@ -177,7 +210,14 @@ def test_what_igraph_writes(tmp_path, method):
     assert_reads(tmp_path, by_igraph(method, tmp_path))
 
 
-@pytest.mark.parametrize("pack", [gzip.compress, bz2.compress, lzma.compress, zipped, lambda d: zipped(gzip.compress(d))])
+@pytest.mark.parametrize(
+    "pack", [gzip.compress, bz2.compress, lzma.compress, zipped, lambda d: zipped(gzip.compress(d))]
+)
 def test_packed(tmp_path, pack):
-    for data in (TEXTS["gephi"].encode(), TEXTS["gexf"].encode(), BINARY["xlsx"], BINARY["parquet"]):
+    for data in (
+        TEXTS["gephi"].encode(),
+        TEXTS["gexf"].encode(),
+        BINARY["xlsx"],
+        BINARY["parquet"],
+    ):
         assert_reads(tmp_path, pack(data))

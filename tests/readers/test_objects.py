@@ -58,7 +58,11 @@ def test_objects_come_out_with_their_own_nodes(kind):
     assert nx.utils.graphs_equal(network.to_networkx(), graph)
     assert (network.to_scipy() != nx.to_scipy_sparse_array(graph)).nnz == 0
     again = pfds.read_network(network.to_igraph())
-    assert (again.edges.tolist(), again.directed, again.n_nodes) == (network.edges.tolist(), network.directed, 5)
+    assert (again.edges.tolist(), again.directed, again.n_nodes) == (
+        network.edges.tolist(),
+        network.directed,
+        5,
+    )
 
 
 def test_a_huge_id_is_only_a_name():
@@ -73,7 +77,16 @@ def test_threshold_on_objects():
 
 
 @pytest.mark.parametrize(
-    "thing", [None, 7, [1, 2, 3], np.zeros((4, 7)), np.array([[0.5, 1]]), pd.DataFrame({"a": [1, None], "b": [2, 3]}), np.ones((2, 2, 2))]
+    "thing",
+    [
+        None,
+        7,
+        [1, 2, 3],
+        np.zeros((4, 7)),
+        np.array([[0.5, 1]]),
+        pd.DataFrame({"a": [1, None], "b": [2, 3]}),
+        np.ones((2, 2, 2)),
+    ],
 )
 def test_other_things_are_refused(thing):
     with pytest.raises(pfds.InputError):

@@ -14,7 +14,10 @@ from pfds_dist.readers import source
 from tests.readers.test_formats import BINARY, TEXTS, UNNAMED, written, zipped
 
 ROUNDS = 40
-LAUGHS = '<?xml version="1.0"?>\n<!DOCTYPE g [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;">]><graphml>&b;</graphml>'
+LAUGHS = (
+    '<?xml version="1.0"?>\n<!DOCTYPE g [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;">]><graphml>'
+    "&b;</graphml>"
+)
 
 
 def two_members(buffer):
@@ -40,15 +43,23 @@ CASES = {
     "counting column": ("".join(f"{i} {i * 3 % 7} {i * 5 % 7}\n" for i in range(12)), "--source"),
     "cut matrix": ("0 1 0 1 1\n1 0 1 0 0\n0 1 0 1 0\n", "not square"),
     "ragged matrix": (",a,b,c\na,0,1,0\nb,1,0\nc,0,1,0\n", "line 3"),
+    "spoilt matrix": (TEXTS["matrix"].replace("Medici,1,0,0", "Medici,1,0,#DIV/0!"), "line 3.*DIV"),
+    "totals": (",a,b,c\na,0,1,1\nb,1,0,0\nc,1,0,0\nTotal,2,1,1\n", "totals"),
     "web page": ("<!DOCTYPE html>\n<html><body>404 Not Found</body></html>", "web page"),
     "error text": ("404: Not Found", "download"),
-    "s3 error": ('<?xml version="1.0"?><Error><Code>AccessDenied</Code></Error>', "neither GraphML"),
+    "s3 error": (
+        '<?xml version="1.0"?><Error><Code>AccessDenied</Code></Error>',
+        "neither GraphML",
+    ),
     "json": ('{"nodes": [], "links": []}', "JSON"),
     "binary": (bytes(range(256)) * 9, "binary"),
     "pickle": (pickle.dumps([(1, 2)]), "pickle"),
     "pickled array": (written(lambda f: np.save(f, np.array([[1, None]]))), "pickled"),
     "entities": (LAUGHS, "line 2.*entities"),
-    "external entity": ('<!DOCTYPE g [<!ENTITY a SYSTEM "other.txt">]><graphml>&a;</graphml>', "entities"),
+    "external entity": (
+        '<!DOCTYPE g [<!ENTITY a SYSTEM "other.txt">]><graphml>&a;</graphml>',
+        "entities",
+    ),
     "cut xml": (TEXTS["graphml"][:-40], "line \\d+.*cut off"),
     "deep xml": ("<graphml>" + "<a>" * 10**5, "nested"),
     "cut gml": (TEXTS["gml"][:-40], "line \\d+"),
@@ -56,7 +67,10 @@ CASES = {
     "gml stranger": ("graph [\nnode [ id 1 ]\nedge [ source 1 target 2 ]\n]", "line 3.*no node"),
     "pajek stranger": ("*Vertices 2\n*Edges\n1 2\n1 3\n", "line 4.*1 to 2"),
     "pajek crowd": ("*Vertices 2000000000\n*Edges\n1 2\n", "line 1.*limit"),
-    "mtx crowd": ("%%MatrixMarket matrix coordinate pattern general\n99999999999 99999999999 1\n1 2\n", "limit"),
+    "mtx crowd": (
+        "%%MatrixMarket matrix coordinate pattern general\n99999999999 99999999999 1\n1 2\n",
+        "limit",
+    ),
     "cut mtx": (UNNAMED["mtx"][1][:-12], "cut off"),
     "cut gzip": (gzip.compress(TEXTS["spaces"].encode())[:-9], "cut off"),
     "cut zip": (zipped(TEXTS["spaces"])[:-30], "cut off"),
@@ -99,9 +113,32 @@ def test_a_large_archive_within_the_limit_is_read_whole(tmp_path, monkeypatch):
     assert pfds.read_network(tmp_path / "net.gz").n_links == 20
 
 
-SEEDS = {**{k: v.encode() for k, v in TEXTS.items()}, **BINARY, **{k: v[1] for k, v in UNNAMED.items()}}
+SEEDS = {
+    **{k: v.encode() for k, v in TEXTS.items()},
+    **BINARY,
+    **{k: v[1] for k, v in UNNAMED.items()},
+}
 SEEDS |= {"gzip": gzip.compress(SEEDS["gml"], mtime=0), "zip": zipped(SEEDS["pajek"])}
-PIECES = [b"", b"\n", b'"', b"\0", b"\xff", b"-1", b"9" * 30, b"*", b"[", b"]", b"<", b",", b" ", b"\t", b"#", b"%", b"1e999", "²".encode()]
+PIECES = [
+    b"",
+    b"\n",
+    b'"',
+    b"\0",
+    b"\xff",
+    b"-1",
+    b"9" * 30,
+    b"*",
+    b"[",
+    b"]",
+    b"<",
+    b",",
+    b" ",
+    b"\t",
+    b"#",
+    b"%",
+    b"1e999",
+    "²".encode(),
+]
 
 
 @pytest.mark.parametrize("way", SEEDS)

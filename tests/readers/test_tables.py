@@ -16,8 +16,34 @@ from tests import plain
 from tests.readers.test_formats import links_of
 
 AWKWARD = [
-    *("NA", "nan", "null", "007", "7", "7.0", "1e3", "C#4", "-1", "=1+1", "$x$", "<b>&amp;", "é", "北京"),
-    *("New York", "a,b", "a;b", "a|b", 'say "hi"', "O'Neil", "back\\slash", "50%", str(2**70), str(2**70 + 1)),
+    *(
+        "NA",
+        "nan",
+        "null",
+        "007",
+        "7",
+        "7.0",
+        "1e3",
+        "C#4",
+        "-1",
+        "=1+1",
+        "$x$",
+        "<b>&amp;",
+        "é",
+        "北京",
+    ),
+    *(
+        "New York",
+        "a,b",
+        "a;b",
+        "a|b",
+        'say "hi"',
+        "O'Neil",
+        "back\\slash",
+        "50%",
+        str(2**70),
+        str(2**70 + 1),
+    ),
 ]
 
 
@@ -31,11 +57,16 @@ def read(tmp_path):
 
 
 def pairs(network):
-    return sorted("-".join(pair if network.directed else sorted(pair)) for pair in network.labels[network.edges])
+    return sorted(
+        "-".join(pair if network.directed else sorted(pair))
+        for pair in network.labels[network.edges]
+    )
 
 
 def write_csv(delimiter, quoting):
-    return lambda graph, path: nx.to_pandas_edgelist(graph).to_csv(path, sep=delimiter, index=False, quoting=quoting)
+    return lambda graph, path: nx.to_pandas_edgelist(graph).to_csv(
+        path, sep=delimiter, index=False, quoting=quoting
+    )
 
 
 WRITERS = {
@@ -64,6 +95,7 @@ def test_awkward_labels_come_back(tmp_path, way, graph, names):
     ("text", "expected"),
     [
         ("a b", ["a-b"]),
+        ("é a\n".encode() + "é b\n".encode("cp1252"), ["a-é", "b-é"]),
         ("1 2\n", ["1-2"]),
         ("NA 1\n1 2\n", ["1-2", "1-NA"]),
         ("007,7\n7,99999999999999999999999\n", ["007-7", "7-99999999999999999999999"]),
@@ -82,7 +114,10 @@ def test_awkward_labels_come_back(tmp_path, way, graph, names):
         ("from,to,weight\na,1,1\nb,2,1\nc,2,1\n", ["1-a", "2-b", "2-c"]),
         ("a b 0.5\nb c\n", ["a-b", "b-c"]),
         ("1 2\n2\t3\n3\t4\n", ["1-2", "2-3", "3-4"]),
-        ("New York,Los Angeles\nLos Angeles,San Jose\n", ["Los Angeles-New York", "Los Angeles-San Jose"]),
+        (
+            "New York,Los Angeles\nLos Angeles,San Jose\n",
+            ["Los Angeles-New York", "Los Angeles-San Jose"],
+        ),
         ("Doe, J\tRoe, K\nRoe, K\tPoe, E\n", ["Doe, J-Roe, K", "Poe, E-Roe, K"]),
         ("sp|P1 sp|P2\nsp|P2 sp|P3\n", ["sp|P1-sp|P2", "sp|P2-sp|P3"]),
         ("Room # 1,Room # 2\nRoom # 2,Hall\n", ["Hall-Room # 2", "Room # 1-Room # 2"]),
@@ -101,6 +136,8 @@ def test_what_is_a_link(read, text, expected):
         ("Freund,Feind\nann,bob\nbob,cy\n", "taken as a link"),
         ("0,1\n5,6\n6,0\n1,5\n", "taken as a link"),
         ("left right\n1 2\n2 3\n", "taken as a header"),
+        ("TP53 a\nTp53 b\n", "'TP53' and 'Tp53' are different nodes"),
+        ("1,2.0\n2,3.0\n", "are different nodes"),
         ("a b 3\nb c 4\n", "Weights are ignored"),
         ("a b\n#b c\nc d\n", "skipped as comments"),
         ("ann x\nann y\nbob x\nbob z\n", "two-mode"),
@@ -132,14 +169,24 @@ def test_options(read):
 
 
 def test_direction(read):
-    assert pairs(read("*Vertices 3\n*Arcs\n1 2\n*Edges\n2 3\n", directed=True)) == ["1-2", "2-3", "3-2"]
-    assert pairs(read(",a,b,c\na,0,1,0\nb,0,0,1\nc,0,1,0\n", directed=True)) == ["a-b", "b-c", "c-b"]
+    assert pairs(read("*Vertices 3\n*Arcs\n1 2\n*Edges\n2 3\n", directed=True)) == [
+        "1-2",
+        "2-3",
+        "3-2",
+    ]
+    assert pairs(read(",a,b,c\na,0,1,0\nb,0,0,1\nc,0,1,0\n", directed=True)) == [
+        "a-b",
+        "b-c",
+        "c-b",
+    ]
     symmetric = read(",a,b,c\na,1,1,0\nb,1,0,1\nc,0,1,0\n").reading
     assert (symmetric.self_loops_dropped, symmetric.duplicates_dropped) == (1, 0)
 
 
 def test_a_correlation_matrix_needs_a_threshold(read):
-    matrix = pd.DataFrame(np.random.default_rng(1).normal(size=(20, 8)), columns=list("abcdefgh")).corr()
+    matrix = pd.DataFrame(
+        np.random.default_rng(1).normal(size=(20, 8)), columns=list("abcdefgh")
+    ).corr()
     for text in (matrix.to_csv(), matrix.to_csv(header=False, index=False)):
         with pytest.raises(pfds.InputError, match="--threshold"):
             read(text)
@@ -169,7 +216,15 @@ def test_blocks_do_not_change_the_network_or_the_line_numbers(read, monkeypatch)
 
 
 @pytest.mark.parametrize(
-    "text", ["2\n2\n1\n1\n", "# k\ndegree\n2\n2\n1\n1", "degree,count\n2,2\n1,2\n", "2;2\n1;2\n", "2 2 1 1", "node,degree\n7,2\n8,2\n9,1\n5,1\n"]
+    "text",
+    [
+        "2\n2\n1\n1\n",
+        "# k\ndegree\n2\n2\n1\n1",
+        "degree,count\n2,2\n1,2\n",
+        "2;2\n1;2\n",
+        "2 2 1 1",
+        "node,degree\n7,2\n8,2\n9,1\n5,1\n",
+    ],
 )
 def test_degree_files(read, text):
     network = read(text, degrees=True)

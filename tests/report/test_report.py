@@ -20,9 +20,26 @@ def stores(tmp_path_factory):
     path = root / "<script>alert(1)<\\script> $x$ 'q'.txt"
     nx.write_edgelist(nx.les_miserables_graph(), path)
     everything = ["triangles", "assortativity", "motifs4", "knn", "profile", "rich-club"]
-    pfds.run(pfds.read_network(path, threshold=2), samples=200, seed=1, statistics=everything, store=root / "full")
-    pfds.run(path, samples=30, seed=1, statistics=[lambda n: {HOSTILE: n.edges[:, 1].sum()}], store=root / "hostile")
-    pfds.run(nx.gnp_random_graph(30, 0.1, seed=1, directed=True), samples=50, seed=1, store=root / "directed")
+    pfds.run(
+        pfds.read_network(path, threshold=2),
+        samples=200,
+        seed=1,
+        statistics=everything,
+        store=root / "full",
+    )
+    pfds.run(
+        path,
+        samples=30,
+        seed=1,
+        statistics=[lambda n: {HOSTILE: n.edges[:, 1].sum()}],
+        store=root / "hostile",
+    )
+    pfds.run(
+        nx.gnp_random_graph(30, 0.1, seed=1, directed=True),
+        samples=50,
+        seed=1,
+        store=root / "directed",
+    )
     pfds.run("example:karate", models="maxent,z4", store=root / "analytic")
     return root
 
@@ -33,18 +50,27 @@ def test_the_page_in_a_browser(stores):
         pytest.skip("chromium is not installed")
     from playwright.sync_api import sync_playwright
 
-    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+    quiet = [
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--disable-sync",
+        "--disable-quic",
+    ]
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium, args=quiet)
         for name in ("full", "hostile", "directed", "analytic"):
             page, events = browser.new_page(viewport={"width": 360, "height": 700}), []
             for kind in ("console", "pageerror", "dialog", "request"):
-                page.on(kind, lambda event, events=events: events.append(getattr(event, "url", event)))
+                page.on(
+                    kind, lambda event, events=events: events.append(getattr(event, "url", event))
+                )
             page.goto((stores / name / "report.html").as_uri())
             assert [event for event in events if not str(event).startswith("data:")] == [page.url]
             assert page.evaluate("document.documentElement.scrollWidth") <= 360
             assert page.evaluate("document.scripts.length") == 0
-            assert page.evaluate("document.images.length > 2 && [...document.images].every(i => i.naturalWidth > 0)")
+            assert page.evaluate(
+                "document.images.length > 2 && [...document.images].every(i => i.naturalWidth > 0)"
+            )
             if name == "hostile":
                 assert HOSTILE[:40] in page.inner_text(".findings")
                 assert "<script>alert(1)" in page.inner_text("h1")
@@ -60,7 +86,10 @@ def test_names_stay_text_in_file_names_and_in_the_terminal(stores):
 
 def test_findings_are_plain_sentences(stores):
     sentence = findings(pfds.open_result(stores / "analytic"))[0].text
-    assert sentence == "45 triangles, where the degrees alone give 40.7 +/- 3.9 (Z = 1.1, estimated by maxent)."
+    assert (
+        sentence
+        == "45 triangles, where the degrees alone give 40.7 +/- 3.9 (Z = 1.1, estimated by maxent)."
+    )
     first = findings(pfds.open_result(stores / "full"))[0]
     assert (first.verdict, "p < 0.01, q < " in first.text) == ("more", True)
     page = (stores / "full/report.html").read_text()
@@ -95,8 +124,18 @@ def test_empty_cells_are_blank_and_missing_tables_are_named(stores):
 
 
 def test_the_widest_numbers_fit():
-    row = {"statistic": "assortativity-out-out", "model": "naive-noself", "observed": 99_999_999_999.0}
-    row |= {"mean": -99_999_999_999.0, "sd": 9_999_999_999.0, "z": -123_456.0, "p": 2 / 100_001, "samples": 100_000}
+    row = {
+        "statistic": "assortativity-out-out",
+        "model": "naive-noself",
+        "observed": 99_999_999_999.0,
+    }
+    row |= {
+        "mean": -99_999_999_999.0,
+        "sd": 9_999_999_999.0,
+        "z": -123_456.0,
+        "p": 2 / 100_001,
+        "samples": 100_000,
+    }
     assert max(map(len, text.summary_table(pd.DataFrame([row])).splitlines())) <= 80
 
 

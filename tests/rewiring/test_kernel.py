@@ -48,7 +48,11 @@ def test_small_graphs(graph, key):
 @pytest.mark.parametrize("links_per_bucket", [None, 14, 40])
 @pytest.mark.parametrize("directed", [False, True])
 def test_larger_graphs_even_with_overflowing_buckets(directed, links_per_bucket):
-    graph = nx.gnm_random_graph(120, 2000, seed=1, directed=True) if directed else nx.barabasi_albert_graph(900, 4, seed=1)
+    graph = (
+        nx.gnm_random_graph(120, 2000, seed=1, directed=True)
+        if directed
+        else nx.barabasi_albert_graph(900, 4, seed=1)
+    )
     follow(graph, 7, [1, 999, 40_000], links_per_bucket)
 
 

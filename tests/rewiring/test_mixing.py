@@ -32,7 +32,9 @@ def test_independent_short_chains_are_rarely_doubted():
 
 
 def test_too_short_a_gap_is_warned_of_and_widens_the_error():
-    result = pfds.run("example:les-miserables", models="rewiring", samples=400, seed=1, burn_in=20, gap=0.02)
+    result = pfds.run(
+        "example:les-miserables", models="rewiring", samples=400, seed=1, burn_in=20, gap=0.02
+    )
     row = result.summary.iloc[0]
     assert "have not mixed" in result.warnings[0]
     assert row["se"] > 3 * row["sd"] / np.sqrt(400)
@@ -40,7 +42,9 @@ def test_too_short_a_gap_is_warned_of_and_widens_the_error():
 
 def test_the_pilot_slows_down_where_swaps_are_refused():
     x = np.linspace(-6, 6, 60)
-    nested = np.triu(np.random.default_rng(1).random((60, 60)) < 1 / (1 + np.exp(-np.add.outer(x, x))), 1)
+    nested = np.triu(
+        np.random.default_rng(1).random((60, 60)) < 1 / (1 + np.exp(-np.add.outer(x, x))), 1
+    )
     easy, hard = (
         pfds.run(graph, models="rewiring", samples=400, seed=1).diagnostics["rewiring"]
         for graph in (nx.gnm_random_graph(300, 900, seed=1), np.argwhere(nested))
@@ -60,6 +64,8 @@ def test_a_nearly_complete_graph_mixes_at_once():
 @pytest.mark.parametrize("samples", [1, 5, 480, 481, 2000])
 def test_every_sample_has_one_place_and_burn_in_is_a_small_share(samples):
     schedule = Schedule.of(Pace(10, 2), 10**6, seed=1, width=4)
-    places = [schedule.samples(chain, 0, count) for chain, count in enumerate(schedule.lengths(samples))]
+    places = [
+        schedule.samples(chain, 0, count) for chain, count in enumerate(schedule.lengths(samples))
+    ]
     assert sorted(np.concatenate(places)) == list(range(samples))
     assert schedule.burn_in <= 0.05 * schedule.length * schedule.gap

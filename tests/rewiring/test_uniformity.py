@@ -32,7 +32,10 @@ def uniformity(drawn, every):
 @pytest.mark.parametrize(("degrees", "by_triangles"), EXACT)
 def test_undirected(degrees, by_triangles):
     every = plain.realisations(degrees)
-    assert collections.Counter(sum(nx.triangles(nx.Graph(g)).values()) // 3 for g in every) == by_triangles
+    assert (
+        collections.Counter(sum(nx.triangles(nx.Graph(g)).values()) // 3 for g in every)
+        == by_triangles
+    )
     drawn = pfds.surrogates(degrees, max(14_000, 6 * len(every)), degrees=True, seed=1)
     assert uniformity((network.edges.tolist() for network in drawn), every) > LEVEL
 
@@ -57,7 +60,17 @@ def test_a_chain_that_retries_refused_swaps_is_rejected(retries):
         [(0, 1), (1, 2), (2, 0)],
         [(0, 1), (2, 3)],
         [(0, 1), (1, 2), (2, 3), (3, 0)],
-        [(0, 1), (1, 2), (2, 0), (3, 0), (3, 1), (3, 2), (0, 4), (1, 4), (2, 4)],  # only the cycle can turn
+        [
+            (0, 1),
+            (1, 2),
+            (2, 0),
+            (3, 0),
+            (3, 1),
+            (3, 2),
+            (0, 4),
+            (1, 4),
+            (2, 4),
+        ],  # only the cycle can turn
         [(0, 1), (1, 0), (1, 2), (2, 3), (3, 4), (4, 2), (0, 3)],
         [(u, v) for u in range(4) for v in range(4) if v not in (u, (u + 1) % 4)],  # dense
     ],
@@ -66,17 +79,30 @@ def test_directed(arcs):
     network = pfds.Network(arcs, directed=True)
     every = plain.directed_realisations(network.out_degrees, network.in_degrees)
     assert len(every) > 1
-    assert uniformity((n.edges.tolist() for n in pfds.surrogates(network, 10_000, seed=1)), every) > LEVEL
+    assert (
+        uniformity((n.edges.tolist() for n in pfds.surrogates(network, 10_000, seed=1)), every)
+        > LEVEL
+    )
 
 
 @pytest.mark.parametrize(("degrees", "by_triangles"), EXACT)
 def test_sequential_sampling_recovers_the_counts(degrees, by_triangles):
-    result = pfds.run(degrees, degrees=True, models="sequential", statistics="triangles", samples=20_000, seed=1)
-    found, row, count = result.diagnostics["sequential"], result.summary.iloc[0], sum(by_triangles.values())
+    result = pfds.run(
+        degrees, degrees=True, models="sequential", statistics="triangles", samples=20_000, seed=1
+    )
+    found, row, count = (
+        result.diagnostics["sequential"],
+        result.summary.iloc[0],
+        sum(by_triangles.values()),
+    )
     assert found["reliable"]
     assert found["log_count_se"] < 0.02
-    assert found["log_count"] == pytest.approx(math.log(count), abs=4 * found["log_count_se"] + 1e-9)
-    assert row["mean"] == pytest.approx(sum(t * n for t, n in by_triangles.items()) / count, abs=4 * row["se"] + 1e-9)
+    assert found["log_count"] == pytest.approx(
+        math.log(count), abs=4 * found["log_count_se"] + 1e-9
+    )
+    assert row["mean"] == pytest.approx(
+        sum(t * n for t, n in by_triangles.items()) / count, abs=4 * row["se"] + 1e-9
+    )
 
 
 def test_sequential_sampling_says_when_few_draws_carry_the_weight():

@@ -20,18 +20,36 @@ def closed(network):
 def test_a_function_is_treated_like_a_built_in_statistic():
     def extremes(network):
         graph = network.to_networkx()
-        return {"around Valjean": nx.clustering(graph, "Valjean"), "triangles": np.int64(network.n_links)}
+        return {
+            "around Valjean": nx.clustering(graph, "Valjean"),
+            "triangles": np.int64(network.n_links),
+        }
 
-    result = pfds.run("example:les-miserables", statistics=["triangles", closed, extremes, lambda n: 1, lambda n: 2], **QUICK)
+    result = pfds.run(
+        "example:les-miserables",
+        statistics=["triangles", closed, extremes, lambda n: 1, lambda n: 2],
+        **QUICK,
+    )
     rows = result.summary.set_index("statistic")
-    assert rows.index.tolist() == ["triangles", "closed", "around Valjean", "triangles-2", "lambda", "lambda-2"]
+    assert rows.index.tolist() == [
+        "triangles",
+        "closed",
+        "around Valjean",
+        "triangles-2",
+        "lambda",
+        "lambda-2",
+    ]
     assert rows.loc["closed"].tolist() == rows.loc["triangles"].tolist()
     assert result.samples["closed"].tolist() == result.samples["triangles"].tolist()
     assert rows.loc["around Valjean", "sd"] > 0
 
 
 def test_values_that_are_not_finite_are_left_out():
-    result = pfds.run("example:karate", statistics=["triangles", lambda n: 1.0 if closed(n) % 2 else np.inf], **QUICK)
+    result = pfds.run(
+        "example:karate",
+        statistics=["triangles", lambda n: 1.0 if closed(n) % 2 else np.inf],
+        **QUICK,
+    )
     assert result.summary["samples"].tolist() == [40, (result.samples["triangles"] % 2).sum()]
 
 
@@ -42,7 +60,10 @@ def test_a_broken_function_fails_at_once_with_its_own_error(tmp_path):
     assert not (tmp_path / "out").exists()
 
 
-@pytest.mark.parametrize("function", [lambda n: "7", lambda n: [1], lambda n: {}, lambda n: None, lambda n: {closed(n): 1}])
+@pytest.mark.parametrize(
+    "function",
+    [lambda n: "7", lambda n: [1], lambda n: {}, lambda n: None, lambda n: {closed(n): 1}],
+)
 def test_results_that_are_not_numbers_are_refused(function):
     with pytest.raises(pfds.InputError, match="statistic lambda"):
         pfds.run("example:karate", statistics=[function], **QUICK)
@@ -56,18 +77,34 @@ def test_the_fingerprint_follows_what_the_function_does():
     base = "def g(n): return n + LIMIT['a']\ndef f(n, x=1): return g(n) * 2"
     same = build("# a comment\n\n" + base, LIMIT={"a": 1}, unused=3)
     assert same == build(base, LIMIT={"a": 1})
-    changed = [build(base, LIMIT={"a": 2}), build(base, LIMIT={"a": np.arange(3)}), build(base, LIMIT={"a": np.arange(1, 4)})]
-    changed += [build(base.replace(*edit), LIMIT={"a": 1}) for edit in (("* 2", "* 3"), ("+", "-"), ("x=1", "x=2"))]
-    changed += [fingerprint((lambda v: lambda n: v)(value)) for value in (1, 2, nx.path_graph(3), nx.path_graph(4))]
+    changed = [
+        build(base, LIMIT={"a": 2}),
+        build(base, LIMIT={"a": np.arange(3)}),
+        build(base, LIMIT={"a": np.arange(1, 4)}),
+    ]
+    changed += [
+        build(base.replace(*edit), LIMIT={"a": 1})
+        for edit in (("* 2", "* 3"), ("+", "-"), ("x=1", "x=2"))
+    ]
+    changed += [
+        fingerprint((lambda v: lambda n: v)(value))
+        for value in (1, 2, nx.path_graph(3), nx.path_graph(4))
+    ]
     changed += [fingerprint(functools.partial(max, value)) for value in (1, 2)]
     assert len({same, *changed}) == 13
 
 
 def test_a_module_from_the_command_line_reaches_workers_and_may_not_change(tmp_path):
     module = tmp_path / "mine.py"
-    module.write_text("NAMES = {'a', 'b', 'c'}\ndef first(network):\n    return int(network.edges[0, 1]) + len(NAMES)\n")
+    module.write_text(
+        "NAMES = {'a', 'b', 'c'}\ndef first(network):\n    return int(network.edges[0, "
+        "1]) + len(NAMES)\n"
+    )
     job = tmp_path / "job.toml"
-    job.write_text('input = "example:karate"\nstatistics = ["mine:first"]\nmodels = ["rewiring"]\nstore = "out"\n')
+    job.write_text(
+        'input = "example:karate"\nstatistics = ["mine:first"]\nmodels = ["rewiring"]\n'
+        'store = "out"\n'
+    )
     environment = os.environ | {"PYTHONDONTWRITEBYTECODE": "1"}
     processes.pfds("run", job, "--samples", 20, "--processes", "--workers", 1, env=environment)
     rows = processes.pfds_json("run", job, "--samples", 30, env=environment)

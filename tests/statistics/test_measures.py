@@ -30,14 +30,23 @@ def correlation(x, y):
 def test_undirected(graph):
     k = dict(graph.degree)
     assert measure(graph, "triangles")["triangles"] == sum(nx.triangles(graph).values()) // 3
-    assert np.nan_to_num(measure(graph, "transitivity")["transitivity"]) == pytest.approx(nx.transitivity(graph))
+    assert np.nan_to_num(measure(graph, "transitivity")["transitivity"]) == pytest.approx(
+        nx.transitivity(graph)
+    )
     assert measure(graph, "clustering")["clustering"] == pytest.approx(nx.average_clustering(graph))
     ends = np.array([(k[u], k[v]) for u, v in graph.to_directed().edges]).T
-    np.testing.assert_allclose(measure(graph, "assortativity")["assortativity"], correlation(*ends), atol=1e-12)
+    np.testing.assert_allclose(
+        measure(graph, "assortativity")["assortativity"], correlation(*ends), atol=1e-12
+    )
     knn = nx.average_degree_connectivity(graph)
-    np.testing.assert_allclose(measure(graph, "knn")["knn"], [knn[d] if d else np.nan for d in sorted(knn)])
+    np.testing.assert_allclose(
+        measure(graph, "knn")["knn"], [knn[d] if d else np.nan for d in sorted(knn)]
+    )
     edges = [*np.unique(ends), np.inf]
-    np.testing.assert_array_equal(measure(graph, "profile", "exact")["profile"], np.histogram2d(*ends, [edges, edges])[0].ravel())
+    np.testing.assert_array_equal(
+        measure(graph, "profile", "exact")["profile"],
+        np.histogram2d(*ends, [edges, edges])[0].ravel(),
+    )
     motifs = igraph.Graph.from_networkx(graph).motifs_randesu(4)
     assert measure(graph, "motifs4") == {name: motifs[index] for name, index in ISOCLASS.items()}
 
@@ -57,17 +66,28 @@ def test_directed(graph):
 
 def test_tables_equal_plain_statistics_over_the_surrogates():
     graph, options = nx.les_miserables_graph(), {"samples": 60, "seed": 3}
-    result = pfds.run(graph, models="rewiring", statistics="rich-club,profile,motifs4", bins=[2, 5, 12], **options)
+    result = pfds.run(
+        graph, models="rewiring", statistics="rich-club,profile,motifs4", bins=[2, 5, 12], **options
+    )
     graphs = [graph] + [network.to_networkx() for network in pfds.surrogates(graph, **options)]
-    clubs = np.array([[c[k] for k in result.rich_club["k"]] for c in (nx.rich_club_coefficient(g, False) for g in graphs)])
+    clubs = np.array(
+        [
+            [c[k] for k in result.rich_club["k"]]
+            for c in (nx.rich_club_coefficient(g, False) for g in graphs)
+        ]
+    )
     limits = [1, 2, 5, 12, 37]
-    ends = (np.array([(g.degree[u], g.degree[v]) for u, v in g.to_directed().edges]).T for g in graphs)
+    ends = (
+        np.array([(g.degree[u], g.degree[v]) for u, v in g.to_directed().edges]).T for g in graphs
+    )
     cells = np.array([np.histogram2d(*pair, [limits, limits])[0].ravel() for pair in ends])
     assert result.profile["k2_max"][:4].tolist() == [1, 4, 11, 36]
     for table, (observed, *rest) in ((result.rich_club, clubs), (result.profile, cells)):
         mean, sd = np.mean(rest, axis=0), np.std(rest, axis=0, ddof=1)
         smaller = np.minimum((rest >= observed).sum(axis=0), (rest <= observed).sum(axis=0))
-        np.testing.assert_allclose(table[["observed", "mean", "sd"]].T, [observed, mean, sd], atol=1e-12)
+        np.testing.assert_allclose(
+            table[["observed", "mean", "sd"]].T, [observed, mean, sd], atol=1e-12
+        )
         np.testing.assert_allclose(table["p"], np.minimum(1, 2 * (smaller + 1) / 61))
         np.testing.assert_allclose(table["ratio"], observed / mean)
     z = result.summary["z"]
@@ -75,7 +95,9 @@ def test_tables_equal_plain_statistics_over_the_surrogates():
 
 
 def test_a_ratio_is_null_where_nothing_is_expected():
-    result = pfds.run(nx.Graph([(0, 1), (0, 2)]), samples=20, seed=1, statistics="profile,rich-club")
+    result = pfds.run(
+        nx.Graph([(0, 1), (0, 2)]), samples=20, seed=1, statistics="profile,rich-club"
+    )
     cell = result.profile.iloc[0]
     assert (cell["k1_max"], cell["k2_max"], cell["mean"]) == (1, 1, 0)
     assert np.isnan(cell["ratio"])
@@ -103,4 +125,6 @@ def test_p_and_q():
     assert p_value(*tails(np.arange(99), 1000), 99) == 0.02
     assert p_value(*tails(np.ones(99), 1), 99) == 1
     p = np.random.default_rng(1).random(50) ** 3
-    np.testing.assert_allclose(q_values(np.append(p, np.nan)), [*stats.false_discovery_control(p), np.nan])
+    np.testing.assert_allclose(
+        q_values(np.append(p, np.nan)), [*stats.false_discovery_control(p), np.nan]
+    )

@@ -37,7 +37,10 @@ def store(original, tmp_path):
 
 
 @pytest.mark.parametrize("damage", DAMAGE)
-@pytest.mark.parametrize("pattern", ["chain-1-*.arrow", "chain-1-*.json", "network.arrow", "z4-tri*.arrow", "pilot.arrow"])
+@pytest.mark.parametrize(
+    "pattern",
+    ["chain-1-*.arrow", "chain-1-*.json", "network.arrow", "z4-tri*.arrow", "pilot.arrow"],
+)
 def test_a_damaged_part_is_redone_and_no_other(store, original, damage, pattern):
     (part,), before = store.glob(f"parts/{pattern}"), chain_parts(store)
     DAMAGE[damage](part)
@@ -49,7 +52,9 @@ def test_a_damaged_part_is_redone_and_no_other(store, original, damage, pattern)
 
 
 def test_a_lost_chain_state_is_made_again(store, tmp_path):
-    for state, damage in zip(sorted(store.glob("parts/state-*.arrow")), DAMAGE.values(), strict=False):
+    for state, damage in zip(
+        sorted(store.glob("parts/state-*.arrow")), DAMAGE.values(), strict=False
+    ):
         damage(state)
     run(store, samples=90)
     run(tmp_path / "direct", samples=90)
@@ -115,7 +120,9 @@ def test_other_peoples_files_are_never_overwritten(tmp_path, name):
     assert snapshot(tmp_path) == {str(tmp_path / name): b"{}"}
 
 
-def test_a_driver_elsewhere_is_respected_while_it_lives_and_replaced_when_it_is_gone(store, monkeypatch):
+def test_a_driver_elsewhere_is_respected_while_it_lives_and_replaced_when_it_is_gone(
+    store, monkeypatch
+):
     monkeypatch.setattr(lease, "_BEAT_SECONDS", 0.05)
     monkeypatch.setattr(lease, "_STALE_SECONDS", 2)
     monkeypatch.setattr(lease, "_is_alive", lambda content: None)

@@ -1,0 +1,43 @@
+"""Speed and memory beside igraph, NetworKit and NetworkX: python -m benchmarks.speed [NAME ...]"""
+
+import argparse
+import logging
+
+from benchmarks import kernels, runs
+from benchmarks.bench import Bench
+
+SECTIONS = {
+    section.__name__: section
+    for section in (
+        kernels.swaps,
+        kernels.directed_swaps,
+        kernels.curveball,
+        kernels.counting,
+        runs.surrogate,
+        runs.analytic,
+        runs.workers,
+        runs.overhead,
+        runs.start_up,
+        runs.growth,
+        runs.reading,
+        runs.task_rate,
+    )
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"of {', '.join(SECTIONS)}")
+    parser.add_argument("--smoke", action="store_true", help="tiny inputs, to see that it runs")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.names) - set(SECTIONS):
+        parser.error(f"there is no measurement {unknown.pop()}")
+    logging.getLogger("pfds_dist").setLevel(logging.ERROR)
+    for name in arguments.names or SECTIONS:
+        print(f"{name}: {SECTIONS[name].__doc__}")
+        for line in SECTIONS[name](Bench(arguments.smoke)):
+            print(f"  {line}", flush=True)
+
+
+if __name__ == "__main__":
+    main()
