@@ -148,11 +148,11 @@ def curveball(bench: Bench) -> Iterator[str]:
                 sweeps + 1,
             )
         for rounds in (2**i for i in itertools.count()):
-            trades = _networkit().randomization.GlobalCurveball(
-                _as_networkit(network), rounds, False, False
-            )
+            graph = _as_networkit(network)  # NetworKit does not keep its graphs alive itself
+            trades = _networkit().randomization.GlobalCurveball(graph, rounds, False, False)
             theirs = seconds(trades.run)
-            traded = pfds.read_network(np.array(list(trades.getGraph().iterEdges())))
+            graph = trades.getGraph()
+            traded = pfds.read_network(np.array(list(graph.iterEdges())))
             found = pfds.run(traded, models="erdos-renyi", statistics="triangles").summary[
                 "observed"
             ][0]

@@ -94,7 +94,7 @@ def analytic(bench: Bench) -> Iterator[str]:
 
 def workers(bench: Bench) -> Iterator[str]:
     """A long run on AS, as a whole process."""
-    options = (bench.address("AS"), *_PACE, "--samples", bench.size(16_000))
+    options = (bench.address("AS"), *_PACE, "--samples", bench.size(12_000))
     for kind in ((), ("--processes",))[: bench.size(2, 1)]:
         one, two = (command(*options, "--workers", n, *kind).seconds for n in (1, 2))
         yield (
@@ -118,7 +118,7 @@ def overhead(bench: Bench) -> Iterator[str]:
 
         return wrapper
 
-    for name, samples in (("AS", 6000), ("WWW", 300)):
+    for name, samples in (("AS", 4000), ("WWW", 200)):
         network, spent["work"] = bench.network(name), 0.0
         with (
             mock.patch.object(sampling.Segment, "compute", timed(sampling.Segment.compute, 1)),

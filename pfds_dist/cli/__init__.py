@@ -1,6 +1,8 @@
 """The `pfds` command. Commands import what they need when they run, so that it starts quickly."""
 
+import atexit
 import contextlib
+import gc
 import logging
 import os
 import shlex
@@ -80,6 +82,10 @@ def _interrupt(*_: Any) -> None:
 
 def main() -> None:
     """Exit with 0, with 2 for bad input, 1 for a failed run, or 130 when interrupted."""
+    # Imports make millions of objects that live to the end. Scanning them for cycles, on the way
+    # and again at exit, would take a fifth of a short run.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     log = logging.getLogger("pfds_dist")
     log.addHandler(_Messages())
     log.setLevel(logging.INFO)

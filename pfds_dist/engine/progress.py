@@ -47,7 +47,7 @@ class Progress:
             if (now := time.monotonic()) >= self._next:
                 part = min(self._done / self._total, 1)
                 text = f"{part:.0%}, {self._finished}/{len(self._costs)} tasks"
-                if part > 0:
+                if part > 0.02 or (part > 0 and now - self._start > 30):
                     text += f", {units.duration((now - self._start) * (1 - part) / part)} left"
                 self._show(part, text)
                 self._next = now + self._wait

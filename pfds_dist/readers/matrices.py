@@ -144,7 +144,12 @@ def _edge_array(ends: np.ndarray, reader: Reader, text: bool) -> Links:
             pa.array(names).cast(pa.large_string()) if text else names.tolist(),
         )
     if ends.dtype.kind != "O":
-        return named_links([pa.array(ends.astype(str).ravel().tolist(), pa.string())])
+        try:
+            text_ends = pa.array(ends.astype(str).ravel().tolist(), pa.string())
+            text_ends.validate(full=True)
+        except (ValueError, SystemError):
+            raise reader.error("the names are not valid text") from None
+        return named_links([text_ends])
     number: dict[Any, int] = {}
     try:
         pairs = [number.setdefault(name, len(number)) for name in ends.ravel()]

@@ -37,18 +37,18 @@ def choose_pace(
     seed: int,
     burn_in: float | None = None,
     gap: float | None = None,
-    heed: Callable[[], None] = lambda: None,
+    heed: Callable[..., None] = lambda *_: None,
 ) -> Pace:
     """The pace for this network. What is given is kept, and with both no pilot runs."""
     if not np.isnan(ranked.forced()).any():
         return Pace(0.0, 0.0)
     if burn_in is not None and gap is not None:
         return Pace(burn_in, gap)
-    found = _pilot(ranked, Chain(ranked, stream_key(seed, "pilot"), heed=heed))
+    found = _pilot(ranked, Chain(ranked, stream_key(seed, "pilot"), heed=heed), heed)
     return Pace(found.burn_in if burn_in is None else burn_in, gap or found.gap, found.settled)
 
 
-def _pilot(ranked: RankedNetwork, chain: Chain) -> Pace:
+def _pilot(ranked: RankedNetwork, chain: Chain, heed: Callable[..., None]) -> Pace:
     """Watch a fixed number of points, and double the stride until they are nearly independent."""
     workspace = Workspace(ranked, Bins.of(ranked.classes.degree, "log"))
 
@@ -63,6 +63,7 @@ def _pilot(ranked: RankedNetwork, chain: Chain) -> Pace:
         while len(trace) <= points:
             chain.advance(stride)
             trace.append(watch())
+            heed(0.9 * len(trace) / points)
         series = np.array(trace).T
         time = max(autocorrelation_time([values[points // 4 :]]) for values in series)
         arrival = max(_arrival(values) for values in series)
