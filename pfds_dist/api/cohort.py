@@ -10,6 +10,7 @@ from dataclasses import replace
 from typing import Any
 
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
 from pfds_dist.addresses import redacted
 from pfds_dist.api.job import Job
@@ -106,7 +107,12 @@ def run_cohort(
 ) -> tuple[pd.DataFrame, dict[str, str]]:
     """The combined summary, and by name the networks that failed, with their reasons."""
     _planned(job, folder)
-    with open_executor(job.cluster, progress) as executor, leased(folder):
+    # Each run limits linear algebra to one thread, and the first to end must not lift that.
+    with (
+        open_executor(job.cluster, progress) as executor,
+        leased(folder),
+        threadpool_limits(1, "blas"),
+    ):
         job, record, members = _planned(job, folder)
         log.info("%d networks, seed %d", len(members), record["settings"]["seed"])
         folder.write(COHORT, json_bytes(record), durable=True)

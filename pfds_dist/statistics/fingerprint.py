@@ -16,6 +16,8 @@ from typing import Any
 
 import numpy as np
 
+_DATA_PACKAGES = ("networkx", "scipy", "pandas", "pfds_dist", "types", "argparse")
+
 
 def is_installed(module: types.ModuleType) -> bool:
     """Whether the module belongs to Python, to an installed package or to this one."""
@@ -96,6 +98,10 @@ def _parts(thing: Any) -> Iterator[Any]:
 
 def _state(thing: Any) -> Iterator[Any]:
     """An object's data, without what it has cached."""
+    home = sys.modules.get(type(thing).__module__)
+    foreign = home is not None and is_installed(home) and hasattr(thing, "__dict__")
+    if foreign and type(thing).__module__.partition(".")[0] not in _DATA_PACKAGES:
+        return  # such as a logger or a client, whose state differs from one process to the next
     if hasattr(thing, "to_dict"):
         with contextlib.suppress(TypeError):
             yield thing.to_dict()

@@ -1,5 +1,6 @@
 import functools
 import json
+import logging
 import os
 
 import networkx as nx
@@ -92,6 +93,17 @@ def test_the_fingerprint_follows_what_the_function_does():
     ]
     changed += [fingerprint(functools.partial(max, value)) for value in (1, 2)]
     assert len({same, *changed}) == 13
+
+
+def test_the_fingerprint_ignores_the_state_of_a_logger():
+    logger = logging.getLogger("mine")
+
+    def talkative(network):
+        logger.info("measuring")
+
+    before = fingerprint(talkative)
+    logging.getLogger("mine.another")
+    assert fingerprint(talkative) == before
 
 
 def test_a_module_from_the_command_line_reaches_workers_and_may_not_change(tmp_path):
