@@ -26,9 +26,15 @@ def blocks(page, language):
 @pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/statistics.md"])
 def test_examples_run(page, tmp_path):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    options = {"cwd": tmp_path, "env": os.environ | {"PATH": path, "MPLBACKEND": "agg"}, "text": True}
+    options = {
+        "cwd": tmp_path,
+        "env": os.environ | {"PATH": path, "MPLBACKEND": "agg"},
+        "text": True,
+    }
     printed = subprocess.check_output(["bash", "-ec", "".join(blocks(page, "sh"))], **options)
-    printed += subprocess.check_output([sys.executable, "-c", "".join(blocks(page, "python"))], **options)
+    printed += subprocess.check_output(
+        [sys.executable, "-c", "".join(blocks(page, "python"))], **options
+    )
     assert "rewiring" in printed
     for shown in blocks(page, "text"):
         assert shown in printed
@@ -44,15 +50,27 @@ def test_every_public_name_is_in_the_manual():
     manual = "".join(page.read_text() for page in PAGES)
     names = [*pfds.__all__, *pfds.analytic.__all__, *pfds.figures.__all__, *FORMATS, *CLUSTER_KEYS]
     names += [f"pfds {name}" for name in commands.commands]
-    names += [p.opts[-1] for c in commands.commands.values() for p in c.params if p.opts[-1][0] == "-"]
+    names += [
+        p.opts[-1] for c in commands.commands.values() for p in c.params if p.opts[-1][0] == "-"
+    ]
     assert {name for name in names if name not in manual} <= {"__version__", "--output"}
 
 
 def test_the_grid_of_models_and_statistics():
     section = (ROOT / "docs/models.md").read_text().partition("## What each model reports")[2]
-    head, _, *rows = ([c.strip(" `") for c in line.split("|")[1:-1]] for line in section.split("\n\n")[2].splitlines())
+    head, _, *rows = (
+        [c.strip(" `") for c in line.split("|")[1:-1]]
+        for line in section.split("\n\n")[2].splitlines()
+    )
     assert {row[0] for row in rows} == set(STATISTICS) - {"triads"}
-    result = pfds.run("example:karate", samples=30, seed=1, gamma=2.5, models=MODEL_NAMES, statistics=[row[0] for row in rows])
+    result = pfds.run(
+        "example:karate",
+        samples=30,
+        seed=1,
+        gamma=2.5,
+        models=MODEL_NAMES,
+        statistics=[row[0] for row in rows],
+    )
     for name, *cells in rows:
         table = getattr(result, name.replace("-", "_"), None)
         if table is None:

@@ -27,7 +27,9 @@ def test_the_paper(data, tmp_path):
     python("jobs/paper/reproduce.py", data, "-o", tmp_path, "--share", 0.01)
     table = pd.read_csv(tmp_path / "table1.csv").set_index(["source", "network"])
     ours = table.loc["ours"]
-    assert ours["factorised"].tolist() == pytest.approx(table.loc["paper"]["factorised"][ours.index].tolist(), abs=0.005)
+    assert ours["factorised"].tolist() == pytest.approx(
+        table.loc["paper"]["factorised"][ours.index].tolist(), abs=0.005
+    )
     assert table.loc["stand-in"]["MC"].is_monotonic_increasing
     assert len(list(tmp_path.glob("*.svg"))) == 5
 
@@ -36,4 +38,6 @@ def test_the_wheel_holds_every_file_of_the_package(tmp_path):
     python("-m", "build", "--wheel", "--no-isolation", "-o", tmp_path)
     (wheel,) = tmp_path.glob("*.whl")
     sources = (p for p in (ROOT / "pfds_dist").rglob("*") if p.is_file() and p.suffix != ".pyc")
-    assert {path.relative_to(ROOT).as_posix() for path in sources} <= set(zipfile.ZipFile(wheel).namelist())
+    assert {path.relative_to(ROOT).as_posix() for path in sources} <= set(
+        zipfile.ZipFile(wheel).namelist()
+    )

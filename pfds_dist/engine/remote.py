@@ -167,8 +167,10 @@ class ClusterExecutor(Executor):
                     raise error.with_traceback(future.traceback())
                 progress.finish(names[future.key])
         finally:
-            with contextlib.suppress(Exception), self._connected():
-                self._client.cancel(futures)
+            # This stops what still runs. `Client.cancel` would too, but on futures that depend on
+            # each other it can break the scheduler's stream to the user's client.
+            for future in futures:
+                future.release()
 
     def _next(self, ended: queue.Queue[Any], progress: Progress) -> Any:
         while not self.stop.is_set():

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from typing import Any
 
@@ -24,6 +24,21 @@ def _by_chain(values: np.ndarray, chain: np.ndarray) -> list[np.ndarray]:
     return np.split(values[order], np.flatnonzero(np.diff(chain[order])) + 1)
 
 
+def _defined_values(
+    ensemble: Ensemble, estimates: Estimates
+) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
+    """Each single number's name, where it is finite, and those values.
+
+    One that is nowhere finite gets its null estimate here instead.
+    """
+    for name, column in ensemble.table("value").items():
+        defined = np.isfinite(column)
+        if defined.any():
+            yield name, defined, column[defined].astype(float)
+        else:
+            estimates[name] = Estimate(np.nan, samples=len(column))
+
+
 def rewiring_estimates(
     ensemble: Ensemble, observed: Mapping[str, Any], pace: Pace
 ) -> tuple[Estimates, dict[str, Any]]:
@@ -31,12 +46,8 @@ def rewiring_estimates(
     chain, signs = ensemble.table("index")["chain"], ensemble.table("probe")
     estimates = {name: moments.estimate() for name, moments in ensemble.moments.items()}
     mixing = {name: diagnose(_by_chain(values, chain)) for name, values in signs.items()}
-    for name, column in ensemble.table("value").items():
-        defined = np.isfinite(column)
-        values, n = column[defined].astype(float), int(defined.sum())
-        if n == 0:
-            estimates[name] = Estimate(np.nan, samples=len(column))
-            continue
+    for name, defined, values in _defined_values(ensemble, estimates):
+        n = len(values)
         mixing[name] = diagnose(_by_chain(values, chain[defined]))
         mean, sd = values.mean(), values.std(ddof=1) if n > 1 else np.nan
         if is_constant(values):
@@ -61,13 +72,10 @@ def rewiring_estimates(
 
 def sequential_estimates(ensemble: Ensemble) -> tuple[Estimates, dict[str, Any]]:
     """Weighted means, and the number of graphs."""
-    log_weights, estimates = ensemble.table("index")["log_weight"], {}
-    for name, column in ensemble.table("value").items():
-        defined = np.isfinite(column)
-        values, n = column[defined].astype(float), int(defined.sum())
-        if n == 0:
-            estimates[name] = Estimate(np.nan, samples=len(column))
-            continue
+    log_weights = ensemble.table("index")["log_weight"]
+    estimates: Estimates = {}
+    for name, defined, values in _defined_values(ensemble, estimates):
+        n = len(values)
         share = normalised(log_weights[defined])
         mean = values[0] if is_constant(values) else share @ values
         squares = 0 * values if is_constant(values) else (values - mean) ** 2

@@ -31,6 +31,19 @@ _COUNTS = {
     "triad-030C": "three-node cycles (triad 030C)",
 }
 _MEANINGS = {
+    "triad-021D": "A ← B → C",
+    "triad-021U": "A → B ← C",
+    "triad-021C": "A → B → C",
+    "triad-111D": "A ↔ B ← C",
+    "triad-111U": "A ↔ B → C",
+    "triad-030T": "A → B → C, and A → C",
+    "triad-030C": "A → B → C → A",
+    "triad-201": "A ↔ B ↔ C",
+    "triad-120D": "A ← B → C, and A ↔ C",
+    "triad-120U": "A → B ← C, and A ↔ C",
+    "triad-120C": "A → B → C, and A ↔ C",
+    "triad-210": "A → B ↔ C, and A ↔ C",
+    "triad-300": "A ↔ B ↔ C, and A ↔ C",
     "transitivity": "The share of two-link paths that close into a triangle.",
     "clustering": "How often two neighbours of a node are linked, averaged over the nodes.",
     "assortativity": "Whether linked nodes have like degrees (above 0) or unlike ones (below 0).",
@@ -150,4 +163,6 @@ def findings(result: Result) -> list[Finding]:
         found += _cells(
             result.rich_club, "rich club", "the link density among the nodes of degree above {k} is"
         )
+    if many:  # in a long list, what stands out comes first
+        found.sort(key=lambda finding: finding.verdict in ("", "explained"))
     return found

@@ -124,7 +124,7 @@ def _rendered(picture: _Picture, result: Result, formats: tuple[str, ...]) -> di
         picture.draw(
             result,
             ax=figure.subplots(
-                gridspec_kw={"left": 0.17, "right": 0.95, "bottom": 0.17, "top": 0.96}
+                gridspec_kw={"left": 0.2, "right": 0.93, "bottom": 0.17, "top": 0.96}
             ),
         )
         for kind in formats:

@@ -89,6 +89,20 @@ def test_a_client_gives_the_same_tables_and_stays_open(client, tmp_path):
     assert client.submit(abs, -1).result() == 1
 
 
+def test_a_failed_run_stops_its_tasks_and_leaves_the_client_usable(client):
+    driver = os.getpid()
+
+    def late_failure(network):
+        return 1 / (os.getpid() == driver)
+
+    with pytest.raises(ZeroDivisionError):
+        pfds_dist.run("example:karate", samples=10**4, statistics=[late_failure], client=client)
+    wait_for(lambda: not any(client.processing().values()), 60)
+    result = pfds_dist.run("example:karate", samples=300, chains=300, seed=1, client=client)
+    assert result.samples["chain"].nunique() == 300
+    assert client.submit(abs, -2).result(timeout=60) == 2
+
+
 def test_a_task_that_kills_its_worker_more_often_than_dask_allows(client, tmp_path):
     driver, deaths = os.getpid(), tmp_path / "deaths"
     deaths.mkdir()
