@@ -50,7 +50,7 @@ def _rewiring(chains: dict[str, Any], samples: int) -> Iterator[tuple[str, str]]
         )
 
 
-def _maxent(model: dict[str, Any], _: int) -> Iterator[tuple[str, str]]:
+def _maxent(model: dict[str, Any], samples: int) -> Iterator[tuple[str, str]]:
     if model["coarseness"] > COARSE:
         yield (
             "warning",
@@ -61,7 +61,7 @@ def _maxent(model: dict[str, Any], _: int) -> Iterator[tuple[str, str]]:
     apart = {
         name: d for name, d in model.get("against_rewiring", {}).items() if d["in_sd"] is not None
     }
-    if apart:
+    if apart and samples >= FEWEST_SAMPLES:
         name = max(apart, key=lambda name: abs(apart[name]["in_sd"]))
         far = apart[name]
         level = "warning" if abs(far["in_sd"]) > 0.5 and abs(far["in_se"]) > 4 else "info"
