@@ -112,7 +112,7 @@ TEXTS = {
     "matrix": MATRIX.to_csv(),
     "matrix, semicolons": (MATRIX * 0.5).to_csv(sep=";", decimal=","),
     "matrix, blanks": MATRIX.where(MATRIX > 0).to_csv(sep="\t"),
-    "matrix, trailing commas": MATRIX.to_csv(lineterminator=",\n"),
+    "matrix, trailing commas": MATRIX.to_csv(lineterminator="\n").replace("\n", ",\n"),
     "matrix, upper-case header": MATRIX.rename(columns=str.upper).to_csv(),
     "matrix, shuffled": MATRIX.iloc[::-1].to_csv(),
     "matrix, header only": MATRIX.to_csv(index=False),
