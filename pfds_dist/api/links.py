@@ -21,7 +21,6 @@ from pfds_dist.engine.executor import Executor
 from pfds_dist.engine.exports import BLOCK, PairBlock, check_room, pair_array
 from pfds_dist.engine.settings import REWIRING, Request
 from pfds_dist.errors import InputError, StoreError
-from pfds_dist.network.classes import DegreeClasses
 from pfds_dist.network.graph import Network, text_labels
 from pfds_dist.readers import listed_pairs
 from pfds_dist.result import Result
@@ -132,7 +131,7 @@ def link_table(
             tables = _class_tables(
                 Result(place, prepared.execute(executor, lease)), request.given["models"]
             )
-    of_node, labels = DegreeClasses.of(network)[1], text_labels(network)
+    of_node, labels = prepared.context.ranked.class_of_node, text_labels(network)
     frame = pd.DataFrame(
         {
             "source": labels.take(source).to_pandas(),

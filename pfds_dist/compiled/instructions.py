@@ -28,9 +28,10 @@ def aligned_empty(count: int, dtype: type) -> np.ndarray:
     return raw[start : start + size].view(dtype)
 
 
-def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    array = context.make_array(signature.args[0])(context, builder, args[0])
-    index = context.cast(builder, args[1], signature.args[1], types.int64)
+def _address(context: Any, builder: Any, signature: Any, args: Any, place: int = 0) -> Any:
+    """Of the element that the argument at `place`, an array, and the next, an index, name."""
+    array = context.make_array(signature.args[place])(context, builder, args[place])
+    index = context.cast(builder, args[place + 1], signature.args[place + 1], types.int64)
     return builder.gep(array.data, [index])
 
 
@@ -91,6 +92,20 @@ def _set_lanes(typing: Any, array: Any, index: Any, value: Any, lanes: Any) -> A
 
 
 @intrinsic
+def _copy_lanes(typing: Any, array: Any, index: Any, source: Any, first: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        line = ir.VectorType(_I32, LANES).as_pointer()
+        target, origin = (
+            builder.bitcast(_address(context, builder, signature, args, place), line)
+            for place in (0, 2)
+        )
+        builder.store(builder.load(origin, align=4), target, align=4)
+        return context.get_dummy_value()
+
+    return types.void(array, index, source, first), emit
+
+
+@intrinsic
 def _lowest_bit(typing: Any, word: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.cttz(args[0], ir.IntType(1)(0))
@@ -120,6 +135,8 @@ matching_lanes: Any = _matching_lanes
 """matching_lanes(array, index, value): bit i is set where array[index + i] == value, i < 16."""
 set_lanes: Any = _set_lanes
 """set_lanes(array, index, value, lanes): array[index + i] = value where bit i of lanes is set."""
+copy_lanes: Any = _copy_lanes
+"""copy_lanes(array, index, source, first): array[index + i] = source[first + i], i < 16."""
 at: Any = _at
 """at(array, index): array[index] of a contiguous array, without the test for a negative index."""
 lowest_bit: Any = _lowest_bit

@@ -7,7 +7,6 @@ import numpy as np
 from pfds_dist.analytic.correlations import ratio
 from pfds_dist.analytic.prediction import Prediction
 from pfds_dist.engine.ensemble import Ensemble
-from pfds_dist.network.classes import DegreeClasses
 from pfds_dist.network.graph import stored_labels
 from pfds_dist.network.ranked import RankedNetwork
 from pfds_dist.statistics.bins import Bins
@@ -31,7 +30,7 @@ class ArrayWriter:
             ("node",),
             np.arange(network.n_nodes) if labels is None else labels.to_numpy(False),
         )
-        add("node_class", ("node",), DegreeClasses.of(network)[1])
+        add("node_class", ("node",), ranked.class_of_node.astype(np.int32))
         add("class_size", ("degree_class",), classes.size)
         for name in ("degree", "in_degree", "out_degree") if classes.directed else ("degree",):
             add(name, ("degree_class",), getattr(classes, name))

@@ -14,7 +14,6 @@ from pfds_dist import units
 from pfds_dist.engine.context import Context, Heed
 from pfds_dist.engine.tasks import Task
 from pfds_dist.errors import InputError
-from pfds_dist.network.classes import DegreeClasses
 from pfds_dist.network.graph import Network, text_labels
 from pfds_dist.readers.delimited import ISOLATED
 from pfds_dist.rewiring.schedule import Schedule
@@ -52,9 +51,7 @@ class PairBlock(Task):
 
     def compute(self, context: Context, heed: Heed, *inputs: Any) -> Arrays:
         tables = context.cached(self.tables, lambda: context.parts.require(self.tables))
-        of_node = context.cached(
-            "node classes", lambda: DegreeClasses.of(context.ranked.network)[1]
-        )
+        of_node = context.ranked.class_of_node
         rows, columns = (slice(i * BLOCK, (i + 1) * BLOCK) for i in (self.row, self.column))
         for name, table in tables.items():
             heed()

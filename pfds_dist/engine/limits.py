@@ -41,7 +41,7 @@ def memory_needed(context: Context) -> Memory:
     per_link = 56 if REWIRING in settings.models else 24
     per_link += 16 * ("motifs4" in settings.statistics) + 32 * bool(context.custom)
     per_task = max(per_link * links + 40 * cells, 120 * cells)
-    return Memory(_INTERPRETER + 16 * links + 48 * nodes + 24 * cells, per_task)
+    return Memory(_INTERPRETER + 16 * links + 48 * nodes + 32 * cells, per_task)
 
 
 def check_request(context: Context) -> None:

@@ -1,5 +1,7 @@
 """A network with its nodes renumbered by falling degree, as the kernels want it."""
 
+from functools import cached_property
+
 import numpy as np
 
 from pfds_dist.network.classes import DegreeClasses, forced_pairs
@@ -12,9 +14,11 @@ class RankedNetwork:
     def __init__(self, network: Network) -> None:
         self.network = network
         self.classes, class_of_node = DegreeClasses.of(network)
+        # Kernels look classes up at random, so the smaller the array the faster.
+        self.class_of_node = class_of_node.astype(np.uint16 if len(self.classes) <= 2**16 else int)
         order = np.argsort(-network.degrees, kind="stable")
         self.node_of_rank = order[: np.count_nonzero(network.degrees)].astype(np.int32)
-        self.class_of_rank = class_of_node[self.node_of_rank].astype(np.uint32)
+        self.class_of_rank = self.class_of_node[self.node_of_rank]
         self.degree = network.degrees[self.node_of_rank]
         self.n_nodes = len(self.node_of_rank)
         self.directed = network.directed
@@ -32,15 +36,17 @@ class RankedNetwork:
     def class_counts(self) -> np.ndarray:
         """The observed N(k,k'): links by ordered pair of classes."""
         size = len(self.classes)
-        of_node = np.zeros(self.network.n_nodes, np.int64)
-        of_node[self.node_of_rank] = self.class_of_rank
         counts = np.zeros(size * size, np.int64)
         for start in range(0, self.network.n_links, 1 << 22):
-            u, v = self.network.edges[start : start + (1 << 22)].T
-            np.add.at(counts, of_node[u] * size + of_node[v], 1)
+            row, column = self.class_of_node[self.network.edges[start : start + (1 << 22)]].T
+            np.add.at(counts, row.astype(np.int64) * size + column, 1)
         square = counts.reshape(size, size)
         return square if self.directed else square + square.T
 
     def forced(self) -> np.ndarray:
         """By pair of classes: 1 always linked, 0 never linked, NaN free."""
+        return self._forced
+
+    @cached_property
+    def _forced(self) -> np.ndarray:
         return forced_pairs(self.classes, self.class_counts())

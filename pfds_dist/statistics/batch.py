@@ -5,11 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from pfds_dist.compiled.instructions import aligned_empty
+from pfds_dist.compiled.instructions import LANES, aligned_empty
 from pfds_dist.network.ranked import RankedNetwork
 from pfds_dist.statistics.bins import Bins
 from pfds_dist.statistics.cells import Cells, collect_cells
-from pfds_dist.statistics.counting import count_triangles
+from pfds_dist.statistics.counting import Lists
+from pfds_dist.statistics.wedges import TriangleCounter
 
 
 class Workspace:
@@ -21,14 +22,19 @@ class Workspace:
         self.ranked, self.bins, self.heed = ranked, bins, heed
 
     @cached_property
-    def lists(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The arguments start, stop and up of `counting.file_links`."""
+    def lists(self) -> Lists:
+        """Room for `counting.file_links`, and for a vector to be read from any list's end."""
         ranked = self.ranked
         # A node is outranked by at most as many neighbours as its rank; twice that if directed.
         room = np.minimum(ranked.degree, np.arange(ranked.n_nodes) * (1 + ranked.directed))
         start = np.concatenate([[0], np.cumsum(room)]).astype(np.uint32)
         stop = aligned_empty(ranked.n_nodes, np.uint32)
-        return start, stop, aligned_empty(int(start[-1]) + 1, np.uint32)
+        return start, stop, aligned_empty(int(start[-1]) + LANES, np.uint32)
+
+    @cached_property
+    def triangle_counter(self) -> TriangleCounter:
+        """It uses `lists`."""
+        return TriangleCounter(self.lists, self.ranked.network.n_links)
 
 
 class Batch:
@@ -54,7 +60,4 @@ class Batch:
     @cached_property
     def triangles(self) -> np.ndarray:
         """The triangle count of each graph."""
-        out = np.empty(len(self), np.int64)
-        mark = np.zeros(self.ranked.n_nodes, np.uint8)
-        count_triangles(self.edges, *self.workspace.lists, mark, out)
-        return out
+        return self.workspace.triangle_counter.count(self.edges)

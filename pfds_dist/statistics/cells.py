@@ -8,7 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pfds_dist.compiled.instructions import at, prefetch
 from pfds_dist.compiled.jit import kernel
+
+_BLOCK, _AHEAD = 1024, 32
 
 
 class Cells(NamedTuple):
@@ -22,16 +25,30 @@ class Cells(NamedTuple):
 
 @kernel
 def _collect(
-    batch: np.ndarray, class_of: np.ndarray, directed: bool, table: np.ndarray, cells: Cells
+    batch: np.ndarray,
+    class_of: np.ndarray,
+    directed: bool,
+    table: np.ndarray,
+    block: np.ndarray,
+    cells: Cells,
 ) -> None:
-    filled = 0
+    filled, links = 0, batch.shape[1]
     for s in range(len(batch)):
-        for i in range(batch.shape[1]):
-            a, b = class_of[batch[s, i, 0]], class_of[batch[s, i, 1]]
-            row, column = (a, b) if directed else (min(a, b), max(a, b))
-            cells.row[filled], cells.column[filled] = row, column
-            filled += table[row, column] == 0
-            table[row, column] += 1
+        edges = batch[s]
+        # Classes first and cells second, so that each loop waits for one table, and can prefetch.
+        for done in range(0, links, _BLOCK):
+            count = min(_BLOCK, links - done)
+            for i in range(count):
+                prefetch(class_of, at(edges, 2 * min(done + i + _AHEAD, links - 1) + 1))
+                a = at(class_of, at(edges, 2 * (done + i)))
+                b = at(class_of, at(edges, 2 * (done + i) + 1))
+                block[i, 0], block[i, 1] = (a, b) if directed else (min(a, b), max(a, b))
+            for i in range(count):
+                prefetch(table, block[i + _AHEAD, 0] * len(table) + block[i + _AHEAD, 1])
+                row, column = block[i, 0], block[i, 1]
+                cells.row[np.uint64(filled)], cells.column[np.uint64(filled)] = row, column
+                filled += table[row, column] == 0
+                table[row, column] += 1
         for i in range(cells.start[s], filled):
             cells.count[i] = table[cells.row[i], cells.column[i]]
             table[cells.row[i], cells.column[i]] = 0
@@ -43,7 +60,11 @@ def collect_cells(batch: np.ndarray, class_of: np.ndarray, classes: int, directe
     room = len(batch) * min(batch.shape[1], classes**2) + 1
     row, column, count = np.empty((3, room), np.uint32)
     cells = Cells(np.zeros(len(batch) + 1, np.int64), row, column, count)
-    _collect(batch, class_of, directed, np.zeros((classes, classes), np.uint32), cells)
+    table, block = (
+        np.zeros((classes, classes), np.uint32),
+        np.zeros((_BLOCK + _AHEAD, 2), np.uint32),
+    )
+    _collect(batch, class_of, directed, table, block, cells)
     return cells
 
 

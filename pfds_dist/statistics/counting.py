@@ -10,6 +10,8 @@ from pfds_dist.compiled.instructions import at, prefetch
 from pfds_dist.compiled.jit import inline, kernel
 
 _AHEAD = 16
+Lists = tuple[np.ndarray, np.ndarray, np.ndarray]
+"""The arguments start, stop and up of `file_links`."""
 
 
 @inline
@@ -33,31 +35,6 @@ def set_marks(mark: np.ndarray, up: np.ndarray, first: int, last: int, value: in
     """Give the nodes up[first:last] this mark."""
     for i in range(first, last):
         mark[up[i]] = value
-
-
-@kernel
-def count_triangles(
-    batch: np.ndarray,
-    start: np.ndarray,
-    stop: np.ndarray,
-    up: np.ndarray,
-    mark: np.ndarray,
-    out: np.ndarray,
-) -> None:
-    """out[s] = triangles of graph s."""
-    for s in range(len(batch)):
-        file_links(batch[s], start, stop, up)
-        total = 0
-        for u in range(len(stop)):
-            if stop[u] - start[u] < 2:
-                continue
-            set_marks(mark, up, start[u], stop[u], 1)
-            for i in range(start[u], stop[u]):
-                v = up[i]
-                for j in range(start[v], stop[v]):
-                    total += mark[up[j]]
-            set_marks(mark, up, start[u], stop[u], 0)
-        out[s] = total
 
 
 @kernel

@@ -14,7 +14,7 @@ from pfds_dist.errors import InputError
 from pfds_dist.network.classes import DegreeClasses
 from pfds_dist.statistics.batch import Batch
 from pfds_dist.statistics.bins import Bins
-from pfds_dist.statistics.counting import file_links, set_marks
+from pfds_dist.statistics.counting import Lists, file_links, set_marks
 from pfds_dist.statistics.statistic import Estimate, Statistic
 
 
@@ -40,7 +40,7 @@ def _cliques(local: np.ndarray, size: int) -> int:
 def _closed_shapes(
     edges: np.ndarray,
     degree: np.ndarray,
-    lists: tuple[np.ndarray, np.ndarray, np.ndarray],
+    lists: Lists,
     mark: np.ndarray,
     on_link: np.ndarray,
     local: np.ndarray,
@@ -76,7 +76,7 @@ def _closed_shapes(
 
 @kernel
 def _cycles(
-    lists: tuple[np.ndarray, np.ndarray, np.ndarray],
+    lists: Lists,
     row: np.ndarray,
     filled: np.ndarray,
     near: np.ndarray,

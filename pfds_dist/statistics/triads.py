@@ -11,7 +11,7 @@ import numpy as np
 
 from pfds_dist.compiled.jit import inline, kernel
 from pfds_dist.statistics.batch import Batch
-from pfds_dist.statistics.counting import set_marks
+from pfds_dist.statistics.counting import Lists, set_marks
 from pfds_dist.statistics.statistic import Statistic
 
 # The codes of the dyads (u, v), (u, w) and (v, w) in one triad of each class.
@@ -55,7 +55,7 @@ def _census_matrix() -> np.ndarray:
 @inline
 def _file_dyads(
     arcs: np.ndarray,
-    lists: tuple[np.ndarray, np.ndarray, np.ndarray],
+    lists: Lists,
     code: np.ndarray,
     mark: np.ndarray,
 ) -> None:
@@ -83,7 +83,7 @@ def _file_dyads(
 @kernel
 def _tally(
     batch: np.ndarray,
-    lists: tuple[np.ndarray, np.ndarray, np.ndarray],
+    lists: Lists,
     code: np.ndarray,
     mark: np.ndarray,
     dyads: np.ndarray,

@@ -51,6 +51,26 @@ def test_undirected(graph):
     assert measure(graph, "motifs4") == {name: motifs[index] for name, index in ISOCLASS.items()}
 
 
+@pytest.mark.parametrize(
+    "graph",
+    [
+        nx.powerlaw_cluster_graph(6000, 4, 0.7, seed=1),  # triangles among hubs and far from them
+        nx.gnm_random_graph(3000, 50_000, seed=1),  # lists of every length up to two vectors
+        nx.ring_of_cliques(120, 36),  # and longer ones, with every pair in the filter linked
+        nx.grid_2d_graph(70, 70),  # no triangle, so all that passes the filter is a false hit
+    ],
+    ids=["clustered", "random", "cliques", "grid"],
+)
+def test_triangles_in_graphs_larger_than_the_exact_table(graph):
+    def peer(network):
+        return len(network.to_igraph().list_triangles())
+
+    options = {"samples": 8, "chains": 1, "burn_in": 0, "gap": 0.1, "seed": 1}
+    result = pfds.run(graph, models="rewiring", statistics=["triangles", peer], **options)
+    assert result.summary["observed"].nunique() == 1
+    assert result.samples["triangles"].tolist() == result.samples["peer"].tolist()
+
+
 @given(plain.graphs(3, 10, directed=True))
 @example(nx.gnp_random_graph(60, 0.2, seed=1, directed=True))
 def test_directed(graph):
