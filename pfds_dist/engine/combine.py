@@ -32,8 +32,10 @@ _NUMBERS = ["observed", "mean", "sd", "se", "z", "p"]
 
 
 def read_ensemble(context: Context, model: str) -> Ensemble:
-    """All the samples of a sampled model."""
-    return Ensemble.unpack(context.parts.require(total_name(model, context.settings.samples)))
+    """All the samples of a sampled model, in order."""
+    ensemble = Ensemble.unpack(context.parts.require(total_name(model, context.settings.samples)))
+    ensemble.sort()
+    return ensemble
 
 
 def read_prediction(context: Context, model: str) -> Prediction:
@@ -84,7 +86,10 @@ def combine(context: Context, record: Record) -> tuple[dict[str, bytes], Record]
             model: {name: replace(e, p=np.nan) for name, e in found.items()}
             for model, found in estimates.items()
         }
-    tables = {"summary": _summary(observed, estimates), "samples": pd.DataFrame(samples)}
+    tables = {
+        "summary": _summary(observed, estimates),
+        "samples": pd.DataFrame(samples, copy=False),
+    }
     tables |= _statistic_tables(context, observed, estimates)
     if not classes.directed:
         diagnostics["log_z0"] = log_z0(classes.nodes)

@@ -27,6 +27,7 @@ from pfds_dist.network.ranked import RankedNetwork
 from pfds_dist.statistics.custom import CustomStatistic
 from pfds_dist.statistics.registry import STATISTICS
 from pfds_dist.store.folder import Folder
+from pfds_dist.store.formats import release_memory
 from pfds_dist.store.lease import Lease, leased
 from pfds_dist.store.parts import MissingPartError, Parts
 from pfds_dist.store.record import (
@@ -130,7 +131,9 @@ class Run:
             self._compute(executor)
             if whole:
                 return record
+            release_memory()
             files, findings = combine(context, record)
+            release_memory()
             lease.confirm()
             return publish(self._folder, {**record, **findings}, files)
 

@@ -11,6 +11,13 @@ from pfds_dist.statistics.moments import Moments
 from pfds_dist.store.parts import Arrays
 
 
+def _joined(pieces: list[np.ndarray]) -> np.ndarray:
+    """The pieces as one, which takes their place in the list."""
+    if len(pieces) > 1:
+        pieces[:] = [np.concatenate(pieces)]
+    return pieces[0]
+
+
 @dataclass
 class Ensemble:
     """Single numbers are kept for every sample, arrays only as moments."""
@@ -26,11 +33,16 @@ class Ensemble:
         for name, piece in values.items():
             self.columns.setdefault(f"{kind}/{name}", []).append(piece)
 
+    def sort(self) -> None:
+        """Make each column one piece, in the order of the samples. Only one is copied at a time."""
+        order = np.argsort(_joined(self.columns["index/sample"]), kind="stable")
+        for pieces in self.columns.values():
+            pieces[:] = [_joined(pieces)[order]]
+
     def table(self, kind: str) -> dict[str, np.ndarray]:
-        """The columns of one kind, in the order of the samples."""
-        order = np.argsort(np.concatenate(self.columns["index/sample"]), kind="stable")
+        """The columns of one kind."""
         return {
-            name.removeprefix(f"{kind}/"): np.concatenate(pieces)[order]
+            name.removeprefix(f"{kind}/"): _joined(pieces)
             for name, pieces in self.columns.items()
             if name.startswith(f"{kind}/")
         }
@@ -51,7 +63,7 @@ class Ensemble:
 
     def pack(self) -> Arrays:
         """As a part."""
-        arrays = {name: np.concatenate(pieces) for name, pieces in self.columns.items()}
+        arrays = {name: _joined(pieces) for name, pieces in self.columns.items()}
         arrays |= {f"moments/{name}": moments.table for name, moments in self.moments.items()}
         return arrays | {f"total/{name}": values for name, values in self.totals.items()}
 

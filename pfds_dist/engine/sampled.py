@@ -34,7 +34,7 @@ def _defined_values(
     for name, column in ensemble.table("value").items():
         defined = np.isfinite(column)
         if defined.any():
-            yield name, defined, column[defined].astype(float)
+            yield name, defined, column[defined].astype(float, copy=False)
         else:
             estimates[name] = Estimate(np.nan, samples=len(column))
 

@@ -28,9 +28,17 @@ def to_parquet(frame: pd.DataFrame) -> bytes:
     import pyarrow.parquet as pq
 
     sink = pa.BufferOutputStream()
-    table = pa.Table.from_pandas(frame, preserve_index=False)
-    pq.write_table(table, sink, compression="zstd", write_page_checksum=True)
+    table = pa.Table.from_pandas(frame, preserve_index=False, nthreads=1)
+    # A dictionary of numbers that seldom repeat takes several times the column's memory to build.
+    text = [field.name for field in table.schema if not pa.types.is_primitive(field.type)]
+    pq.write_table(table, sink, compression="zstd", use_dictionary=text, write_page_checksum=True)
     return sink.getvalue().to_pybytes()
+
+
+def release_memory() -> None:
+    """Give the system back what finished threads and Arrow's own allocator hold unused."""
+    pa.default_memory_pool().release_unused()
+    pa.system_memory_pool().release_unused()
 
 
 def from_parquet(data: bytes) -> pd.DataFrame:
