@@ -23,6 +23,7 @@ BATCH_SYSTEMS = ("slurm", "pbs", "sge", "lsf", "oar", "moab", "htcondor")
 KINDS = ("threads", "processes", "scheduler", *BATCH_SYSTEMS)
 LOOPBACK_DASHBOARD = "127.0.0.1:0"
 _CONNECT_SECONDS = 15
+_ENVIRONMENT = "distributed.nanny.pre-spawn-environ"
 
 
 @dataclass(frozen=True)
@@ -135,20 +136,35 @@ def open_executor(
         )
 
 
-def _local_cluster(cluster: Cluster) -> Any:
+@contextlib.contextmanager
+def _local_cluster(cluster: Cluster) -> Iterator[Any]:
+    import dask.config
     from dask.system import CPU_COUNT
     from distributed import LocalCluster
 
-    return LocalCluster(
-        n_workers=cluster.workers or CPU_COUNT,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address=LOOPBACK_DASHBOARD,
-        worker_dashboard_address=LOOPBACK_DASHBOARD,
-        silence_logs=logging.CRITICAL,
-        # A terminal sends Ctrl-C to the workers too, but it is the driver that closes them.
-        preload=["import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)"],
-    )
+    # Dask's sampling profiler and clock compete with the tasks for this machine's cores. Its eager
+    # trimming of memory makes each batch fault its pages in again.
+    environment = dict(dask.config.get(_ENVIRONMENT))
+    environment.pop("MALLOC_TRIM_THRESHOLD_", None)
+    quiet = {
+        "distributed.worker.profile.enabled": False,
+        "distributed.admin.tick.interval": "1s",
+        _ENVIRONMENT: environment,
+    }
+    with (
+        dask.config.set(quiet),
+        LocalCluster(
+            n_workers=cluster.workers or CPU_COUNT,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address=LOOPBACK_DASHBOARD,
+            worker_dashboard_address=LOOPBACK_DASHBOARD,
+            silence_logs=logging.CRITICAL,
+            # A terminal sends Ctrl-C to the workers too, but it is the driver that closes them.
+            preload=["import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)"],
+        ) as started,
+    ):
+        yield started
 
 
 def _connect(cluster: Cluster) -> Any:
