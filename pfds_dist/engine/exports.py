@@ -98,11 +98,12 @@ class WriteSurrogates(Task):
         import pyarrow.parquet as pq
 
         ranked, folder = context.ranked, context.parts.folder
-        chain = self.schedule.open(ranked, self.chain, heed=heed)
+        last = max(self.schedule.steps(self.count), 1)
+        chain = self.schedule.open(ranked, self.chain, heed=lambda steps: heed(steps / last))
         labels, links = text_labels(ranked.network), ranked.network.n_links
         samples, tables, files = self.schedule.samples(self.chain, 0, self.count), [], []
-        for position, sample in enumerate(samples):
-            heed(position / self.count)
+        for sample in samples:
+            heed()
             chain.advance(self.schedule.gap)
             network = ranked.restore(chain.edges())
             if self.format == "edgelist":

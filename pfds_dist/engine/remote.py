@@ -8,7 +8,7 @@ import logging
 import queue
 import time
 import uuid
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError
 from typing import Any
 
@@ -25,6 +25,9 @@ from pfds_dist.store.lease import Lease
 
 log = logging.getLogger("pfds_dist")
 DEFAULT_WAIT = 300.0
+_METRIC = "pfds-dist"
+_SHARES: dict[Any, float] = {}
+"""How much is done of each task that runs in this process. Heartbeats carry it to the scheduler."""
 
 
 class WorkersDiedError(RunError):
@@ -36,12 +39,19 @@ def _call_on_worker(context: Context, task: Task, *inputs: Any) -> Any:
 
     worker = get_worker()
     key = worker.get_current_task()
+    # Replaced, not changed: the worker's own thread may be reading the metrics.
+    worker.metrics = {**worker.metrics, _METRIC: lambda _: dict(_SHARES)}
 
     def heed(done: float | None = None) -> None:
         if getattr(worker.state.tasks.get(key), "state", None) == "cancelled":
             raise CancelledError
+        if done is not None:
+            _SHARES[key] = done
 
-    return task.perform(context, heed, *inputs)
+    try:
+        return task.perform(context, heed, *inputs)
+    finally:
+        _SHARES.pop(key, None)
 
 
 def _sees(folder: Folder, name: str, token: str) -> bool:
@@ -154,7 +164,7 @@ class ClusterExecutor(Executor):
             for future in futures:
                 future.add_done_callback(ended.put)
             for _ in futures:
-                future = self._next(ended, progress)
+                future = self._next(ended, progress, names)
                 if future.status == "cancelled":
                     raise RunError("the Dask scheduler was lost, or it cancelled the run's tasks")
                 if future.status == "error":
@@ -172,10 +182,13 @@ class ClusterExecutor(Executor):
             for future in futures:
                 future.release()
 
-    def _next(self, ended: queue.Queue[Any], progress: Progress) -> Any:
+    def _next(self, ended: queue.Queue[Any], progress: Progress, names: Mapping[str, str]) -> Any:
         while not self.stop.is_set():
             with contextlib.suppress(queue.Empty):
                 return ended.get(timeout=1)
-            self._await_workers()
+            for worker in self._await_workers().values():
+                for key, share in worker["metrics"].get(_METRIC, {}).items():
+                    if key in names:
+                        progress.update(names[key], share)
             progress.update("", None)
         raise CancelledError

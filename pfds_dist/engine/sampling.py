@@ -66,21 +66,26 @@ class Segment(Task):
         shapes = {"counts": (size, size), "squares": (size, size), "swaps": (2,)}
         ensemble.totals = ensemble.totals or {name: np.zeros(s) for name, s in shapes.items()}
         saved = parts.read(_state_name(self.chain, position)) or {}
-        chain = schedule.open(context.ranked, self.chain, position, saved.pop("state", None), heed)
+        first, last = schedule.steps(position) if saved else 0, schedule.steps(self.stop)
+
+        def heed_steps(steps: int) -> None:
+            heed((steps - first) / max(last - first, 1))
+
+        chain = schedule.open(
+            context.ranked, self.chain, position, saved.pop("state", None), heed_steps
+        )
         observed, count, before = parts.require(OBSERVED), self.stop - position, chain.accepted
         samples = schedule.samples(self.chain, position, self.stop)
         ensemble.append("index", {"chain": np.full(count, self.chain), "sample": samples})
 
         # Where only one graph has these degrees, it is measured once and counted many times.
         draws, copies = (count, 1) if schedule.gap else (1, count)
-        done = 0
         for batch in _batches(context.workspace(heed), chain, schedule.gap, draws):
             values, signs = context.measure(batch), probes(batch)
             for _ in range(copies):
                 _record(ensemble, batch, values, observed)
                 ensemble.append("probe", signs)
-            done += len(batch)
-            heed(done / draws)
+            heed_steps(chain.steps)
         ensemble.totals["swaps"] += count * schedule.gap, chain.accepted - before
         if self.stop < schedule.length and schedule.gap:
             parts.write(_state_name(self.chain, self.stop), {"state": chain.state})

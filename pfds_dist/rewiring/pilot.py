@@ -44,7 +44,7 @@ def choose_pace(
         return Pace(0.0, 0.0)
     if burn_in is not None and gap is not None:
         return Pace(burn_in, gap)
-    found = _pilot(ranked, Chain(ranked, stream_key(seed, "pilot"), heed=heed), heed)
+    found = _pilot(ranked, Chain(ranked, stream_key(seed, "pilot"), heed=lambda _: heed()), heed)
     return Pace(found.burn_in if burn_in is None else burn_in, gap or found.gap, found.settled)
 
 

@@ -48,16 +48,20 @@ class Schedule:
         group, lane = divmod(chain, self.width)
         return (group * self.length + np.arange(start, stop)) * self.width + lane
 
+    def steps(self, position: int) -> int:
+        """The swaps that a chain has attempted when it has made this many samples."""
+        return self.burn_in + position * self.gap
+
     def open(
         self,
         ranked: RankedNetwork,
         chain: int,
         position: int = 0,
         state: np.ndarray | None = None,
-        heed: Callable[[], None] = lambda: None,
+        heed: Callable[[int], None] = lambda steps: None,
     ) -> Chain:
         """A chain that has made `position` samples: from its saved state, or made anew."""
-        steps = self.burn_in + position * self.gap
+        steps = self.steps(position)
         key = stream_key(self.seed, "chain", chain)
         opened = Chain(ranked, key, state=state, steps=0 if state is None else steps, heed=heed)
         opened.advance(steps - opened.steps)

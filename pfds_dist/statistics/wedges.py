@@ -7,6 +7,7 @@ for two hubs, where most triangles are, and a hash filter for the other pairs.
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -40,6 +41,11 @@ def _bit(one: np.uint32, other: np.uint32, hubs: np.uint32, hashed: np.uint32) -
     row = np.uint32(min(high, hubs))
     column = low if high < hubs else np.uint32(np.uint64(mixed) * hashed >> np.uint64(32))
     return np.uint32(np.uint32(np.uint32(row * row) >> np.uint32(1)) + column)
+
+
+@inline
+def _span(lists: Lists, node: int) -> tuple[Any, Any]:
+    return np.int64(at(lists[0], node)), np.int64(at(lists[1], node))
 
 
 @inline
@@ -79,8 +85,8 @@ def _linked(
         hashed_hits = 0
         for i in range(first, min(first + 64, count)):
             prefetch(table, at(buffer, _BIT + i + _AHEAD) >> 5)
-            bit = np.int64(at(buffer, _BIT + i))
-            found = np.int64(at(table, bit >> 5)) >> (bit & 31) & 1
+            bit = at(buffer, _BIT + i)
+            found = int(np.int64(at(table, bit >> 5))) >> (bit & 31) & 1
             total += found
             hashed_hits |= (found & (bit >= exact)) << (i & 63)
         while hashed_hits:
@@ -95,7 +101,7 @@ def _linked(
     for i in range(doubtful):
         pair = at(buffer, _BIT + i)
         one, other = at(buffer, _ONE + pair), at(buffer, _OTHER + pair)
-        first, last = np.int64(at(start, max(one, other))), np.int64(at(stop, max(one, other)))
+        first, last = _span(lists, max(one, other))
         lanes = 0
         for j in range(first, last, LANES):
             lanes |= matching_lanes(up, j, min(one, other)) & (1 << min(last - j, LANES)) - 1
@@ -120,7 +126,7 @@ def _count(
         _fill(table, batch[s], buffer, hubs, hashed)
         total = count = 0
         for u in range(len(stop)):
-            first, last = np.int64(at(start, u)), np.int64(at(stop, u))
+            first, last = _span(lists, u)
             if last - first > _LONGEST:
                 set_marks(mark, up, first, last, 1)
                 for i in range(first, last):

@@ -6,6 +6,7 @@ import socket
 import ssl
 import subprocess
 import sys
+import time
 
 import networkx as nx
 import psutil
@@ -13,6 +14,7 @@ import pytest
 from distributed import Client, LocalCluster, Security
 
 import pfds_dist
+from pfds_dist.engine.progress import Progress
 from tests.cluster.conftest import JOB
 from tests.processes import (
     COMMAND,
@@ -87,6 +89,26 @@ def test_a_client_gives_the_same_tables_and_stays_open(client, tmp_path):
         )
     assert_same_result(tmp_path / "here", tmp_path / "there")
     assert client.submit(abs, -1).result() == 1
+
+
+def test_progress_moves_within_a_long_task(client, tmp_path, monkeypatch):
+    driver, seen, update = os.getpid(), tmp_path / "seen", Progress.update
+
+    def watch(progress, name, share):
+        if name.startswith("chain-") and 0 < share < 1:
+            seen.touch()
+        update(progress, name, share)
+
+    def waits_until_seen(network):
+        deadline = time.monotonic() + 60
+        while os.getpid() != driver and not seen.exists() and time.monotonic() < deadline:
+            time.sleep(0.05)
+        return 1
+
+    monkeypatch.setattr(Progress, "update", watch)
+    options = {"samples": 1, "burn_in": 10, "gap": 1, "models": "rewiring", "client": client}
+    pfds_dist.run("example:karate", statistics=[waits_until_seen], **options)
+    assert seen.exists()
 
 
 def test_a_failed_run_stops_its_tasks_and_leaves_the_client_usable(client):

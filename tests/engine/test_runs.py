@@ -65,6 +65,17 @@ def test_the_tree_and_the_split_lose_no_sample(monkeypatch):
     xr.testing.assert_allclose(usual.arrays["counts_sd"], split.arrays["counts_sd"])
 
 
+def test_progress_moves_during_the_burn_in(monkeypatch):
+    shares = []
+    monkeypatch.setattr("pfds_dist.rewiring.chain._SLICE", 780)
+    monkeypatch.setattr(
+        "pfds_dist.engine.progress.Progress.update",
+        lambda _, name, share: name.startswith("chain-") and shares.append(share),
+    )
+    pfds.run("example:karate", samples=1, burn_in=90, gap=10, models="rewiring")
+    assert shares[:10] == pytest.approx([tenth / 10 for tenth in range(10)])
+
+
 def test_shards_have_about_equal_work():
     cost = np.arange(438, 0, -1.0) ** 2
     shards = split_rows(range(438), cost, cost.sum() / 9.5)

@@ -4,6 +4,7 @@ import shutil
 import networkx as nx
 import pandas as pd
 import pytest
+from jupyter_client.manager import run_kernel
 from matplotlib.figure import Figure
 
 import pfds_dist as pfds
@@ -139,15 +140,20 @@ def test_the_widest_numbers_fit():
     assert max(map(len, text.summary_table(pd.DataFrame([row])).splitlines())) <= 80
 
 
-def test_progress_in_a_notebook(monkeypatch):
-    from IPython import display
-
-    from pfds_dist.engine import progress
-
-    shown = []
-    monkeypatch.setattr(progress, "_in_notebook", lambda: True)
-    monkeypatch.setattr(display, "display", lambda bundle, **_: shown.append(bundle))
-    bar = progress.Progress("sampling", {"a": 1, "b": 3}, None)
-    bar._next = 0
-    bar.finish("a")
-    assert '<progress value="0.250">' in shown[0]["text/html"]
+def test_progress_and_the_result_display_in_a_jupyter_kernel():
+    cell = (
+        "import time, pfds_dist as pfds\n"
+        "slow = lambda network: time.sleep(0.02) or 1\n"
+        "pfds.run('example:karate', samples=100, seed=1, statistics=['triangles', slow])"
+    )
+    messages = []
+    with run_kernel(kernel_name="python3") as kernel:
+        reply = kernel.execute_interactive(cell, output_hook=messages.append, timeout=600)
+    assert reply["content"]["status"] == "ok"
+    shown = [(m["msg_type"], m["content"]) for m in messages if "data" in m["content"]]
+    *bars, (_, cleared), (kind, result) = shown
+    assert any('sampling <progress value="0.' in bar["data"]["text/html"] for _, bar in bars)
+    assert cleared["data"]["text/html"] == ""
+    assert cleared["transient"] == bars[-1][1]["transient"]
+    assert kind == "execute_result"
+    assert "45 triangles" in result["data"]["text/html"]
