@@ -112,10 +112,8 @@ def neighbour_degree(result: Result, *, ax: Axes | None = None) -> Axes:
         )
     for model, rows in table.groupby("model", sort=False):
         ax.plot(rows["k"], rows["mean"], **style.line(str(model)))
-    lower, upper = (
-        np.maximum(best["mean"] - 2 * best["sd"], best["mean"] / 3),
-        best["mean"] + 2 * best["sd"],
-    )
+    lower = np.maximum(best["mean"] - 2 * best["sd"], best["mean"] / 3)
+    upper = best["mean"] + 2 * best["sd"]
     ax.fill_between(
         best["k"], lower, upper, color=style.colour(best_model(table)), alpha=0.18, lw=0
     )

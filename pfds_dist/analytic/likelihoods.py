@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 
 from pfds_dist.analytic.partition import subgraph_likelihood
 
-LINK = ((0, 1),)
-TRIANGLE = ((0, 1), (0, 2), (1, 2))
+_LINK = ((0, 1),)
+_TRIANGLE = ((0, 1), (0, 2), (1, 2))
 
 
 def poisson_degree_distribution(k: ArrayLike, mean_degree: float) -> np.ndarray:
@@ -57,7 +57,7 @@ def link_with_hubs(
     k1: ArrayLike, k2: ArrayLike, hubs: Sequence[ArrayLike], nodes: int, links: int
 ) -> np.ndarray:
     """The exact link likelihood with up to four more degrees fixed."""
-    return subgraph_likelihood([k1, k2, *hubs], nodes, links, LINK, induced=False)
+    return subgraph_likelihood([k1, k2, *hubs], nodes, links, _LINK, induced=False)
 
 
 def triangle_z4(
@@ -70,7 +70,7 @@ def triangle_z4(
     hubs: Sequence[ArrayLike] = (),
 ) -> np.ndarray:
     """The exact triangle likelihood with N, L, the three degrees and those of `hubs` fixed."""
-    return subgraph_likelihood([k1, k2, k3, *hubs], nodes, links, TRIANGLE, induced=False)
+    return subgraph_likelihood([k1, k2, k3, *hubs], nodes, links, _TRIANGLE, induced=False)
 
 
 def triangle_factorised(k1: ArrayLike, k2: ArrayLike, k3: ArrayLike, links: int) -> np.ndarray:

@@ -11,7 +11,7 @@ from pfds_dist.analytic.maxent import Fluctuations
 from pfds_dist.compiled.jit import inline, summing_kernel
 from pfds_dist.network.classes import DegreeClasses
 
-EXCLUSIVE = 1e30
+_EXCLUSIVE = 1e30
 """Stands for 1 / d where two links that are not forced exclude each other."""
 
 
@@ -24,7 +24,7 @@ def node_freedom(classes: DegreeClasses, link: np.ndarray) -> tuple[np.ndarray, 
 
 def rivalry(d: np.ndarray, free: np.ndarray) -> np.ndarray:
     """u = 1 / d, so that c = max(0, 1 - u q q')."""
-    return np.where(free < 2, EXCLUSIVE, 1 / np.maximum(d, 1 / EXCLUSIVE))
+    return np.where(free < 2, _EXCLUSIVE, 1 / np.maximum(d, 1 / _EXCLUSIVE))
 
 
 @inline

@@ -51,7 +51,8 @@ class Model:
 
     def predict(self, problem: Problem, sums: Sums) -> Prediction:
         """The model's prediction, from its finished sums."""
-        prediction = Prediction.of(problem.classes, sums.get("link"))
+        classes = problem.classes
+        prediction = Prediction(classes, sums.get("link"), classes.pairs, classes.wedges)
         if "triangles" in sums and sums["triangles"].ndim == 1:
             prediction.triangles = math.fsum(sums["triangles"])
         if "motifs" in sums:

@@ -13,7 +13,7 @@ from pfds_dist.network.classes import DegreeClasses
 
 SHAPES = ("path4", "star4", "cycle4", "paw", "diamond", "clique4")
 
-COPIES = np.array(
+_COPIES = np.array(
     [
         [1, 0, 4, 2, 6, 12],
         [0, 1, 0, 1, 2, 4],
@@ -23,14 +23,14 @@ COPIES = np.array(
         [0, 0, 0, 0, 0, 1],
     ]
 )
-"""COPIES[i, j]: how many copies of shape i lie in shape j."""
+"""_COPIES[i, j]: how many copies of shape i lie in shape j."""
 
 
 def induced(copies: np.ndarray) -> np.ndarray:
     """Induced counts from counts of copies, with the shapes along the first axis."""
     counts = copies.copy()
     for i in reversed(range(len(SHAPES))):
-        counts[i] -= COPIES[i, i + 1 :] @ counts[i + 1 :]
+        counts[i] -= _COPIES[i, i + 1 :] @ counts[i + 1 :]
     return counts
 
 

@@ -83,8 +83,6 @@ def subgraph_likelihood(
 
 def diagram_count(order: int) -> int:
     """The number of terms in one likelihood of this order."""
-    if order > MAX_ORDER:
-        return 2 ** math.comb(order, 2)
     return len(_diagram_groups(order, 0, False)[0])
 
 

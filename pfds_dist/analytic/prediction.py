@@ -42,11 +42,6 @@ class Prediction:
     """Only for a model without link likelihoods."""
     diagnostics: dict[str, Any] = field(default_factory=dict)
 
-    @classmethod
-    def of(cls, classes: DegreeClasses, link: np.ndarray | None) -> Prediction:
-        """A prediction that knows only the link likelihood."""
-        return cls(classes, link, classes.pairs, classes.wedges)
-
     @property
     def counts(self) -> np.ndarray:
         """The expected N(k,k')."""

@@ -16,10 +16,10 @@ from pfds_dist.addresses import redacted
 from pfds_dist.api.job import Job
 from pfds_dist.api.running import finish
 from pfds_dist.engine.cluster import open_executor
-from pfds_dist.engine.driver import Run
+from pfds_dist.engine.driver import Run, check_same_run
 from pfds_dist.engine.executor import Executor
 from pfds_dist.engine.settings import Settings, differences
-from pfds_dist.errors import InputError, PfdsError, StoreError
+from pfds_dist.errors import PfdsError, RunError, StoreError
 from pfds_dist.report.text import reading_lines
 from pfds_dist.store.cohort import COHORT, COHORT_FORMAT, find_cohort
 from pfds_dist.store.folder import Folder
@@ -29,6 +29,7 @@ from pfds_dist.store.record import Record, json_bytes
 
 log = logging.getLogger("pfds_dist")
 _SUMMARY = "summary.parquet"
+_SUFFIXES = re.compile(r"(\.\w{1,8})?(\.(gz|bz2|xz|zip))?$")
 
 
 def _member_names(inputs: tuple[str, ...], earlier: dict[str, str]) -> dict[str, str]:
@@ -38,12 +39,7 @@ def _member_names(inputs: tuple[str, ...], earlier: dict[str, str]) -> dict[str,
     for address in inputs:
         name = known.get(_source(address))
         if name is None:
-            base = re.sub(
-                r"(\.\w{1,8})?(\.(gz|bz2|xz|zip))?$",
-                "",
-                os.path.basename(redacted(address)),
-                count=1,
-            )
+            base = _SUFFIXES.sub("", os.path.basename(redacted(address)), count=1)
             stem = name = re.sub(r"[^\w.-]+", "_", base).strip("._")[:80] or "network"
             copy = 1
             while name.lower() in taken:
@@ -65,8 +61,8 @@ def _planned(job: Job, folder: Folder) -> tuple[Job, Record, dict[str, str]]:
         raise StoreError(f"{folder} holds other files; choose a new or empty folder for the cohort")
     stored = Settings.from_json(earlier["settings"]) if earlier else None
     settings = job.request.settings(bool(job.reading["directed"]), stored)
-    if stored and (found := differences(stored, settings, ["samples"])):
-        raise StoreError(f"{folder} holds another run: {'; '.join(found)}. Choose another output.")
+    if stored:
+        check_same_run(folder, differences(stored, settings, ["samples"]))
     sources = earlier["sources"] if earlier else {}
     if earlier:  # the job file or its data may have moved as a whole
         current = {_source(address) for address in job.inputs}
@@ -90,9 +86,7 @@ def _run_member(job: Job, name: str, address: str, folder: Folder, executor: Exe
         log.info("%s", "\n".join(reading_lines(network)))
         result = finish(Run(network, job.request, folder.child(name)), executor)
     except Exception as error:
-        if executor.stop.is_set() or (
-            isinstance(error, PfdsError) and not isinstance(error, InputError)
-        ):
+        if executor.stop.is_set() or isinstance(error, RunError):
             executor.stop.set()  # a lost cluster or a full disk would fail all the others too
             raise
         log.error("%s failed: %s", name, error, exc_info=not isinstance(error, PfdsError))
@@ -102,14 +96,12 @@ def _run_member(job: Job, name: str, address: str, folder: Folder, executor: Exe
     return result.summary
 
 
-def run_cohort(
-    job: Job, folder: Folder, progress: bool | None = None
-) -> tuple[pd.DataFrame, dict[str, str]]:
+def run_cohort(job: Job, folder: Folder) -> tuple[pd.DataFrame, dict[str, str]]:
     """The combined summary, and by name the networks that failed, with their reasons."""
     _planned(job, folder)
     # Each run limits linear algebra to one thread, and the first to end must not lift that.
     with (
-        open_executor(job.cluster, progress) as executor,
+        open_executor(job.cluster) as executor,
         leased(folder),
         threadpool_limits(1, "blas"),
     ):
@@ -124,11 +116,9 @@ def run_cohort(
             futures = {
                 n: pool.submit(_run_member, job, n, a, folder, executor) for n, a in members.items()
             }
-            errors = (
-                error for f in futures.values() if isinstance(error := f.exception(), PfdsError)
-            )
-            if error := next(errors, None):
-                raise error
+            for future in futures.values():  # the cause first, not the cancellations it led to
+                if isinstance(error := future.exception(), PfdsError):
+                    raise error
             outcomes = {name: future.result() for name, future in futures.items()}
         finally:
             executor.stop.set()

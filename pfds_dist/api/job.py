@@ -67,22 +67,17 @@ class Job:
             cluster = {k: v for k, v in cluster.items() if k == "wait" or k.startswith("tls_")}
         names = top["input"] if isinstance(top["input"], list) else [top["input"]]
         matches = [_matches(name, storage) if home else None for name in names]
+        inputs = [
+            path for name, found in zip(names, matches, strict=True) for path in found or [name]
+        ]
+        read |= {"directed": top.get("directed"), "degrees": top.get("degrees", False)}
         return cls(
-            tuple(
-                dict.fromkeys(
-                    p for name, found in zip(names, matches, strict=True) for p in found or [name]
-                )
-            ),
-            isinstance(top["input"], list) or any(matches),
-            Folder(top["store"], storage) if "store" in top else None,
-            Request.of({name: top.get(name) for name in SETTING_NAMES}, home),
-            read
-            | {
-                "directed": top.get("directed"),
-                "degrees": top.get("degrees", False),
-                "storage_options": storage,
-            },
-            Cluster.of(section(CLUSTER_KEYS, cluster)),
+            inputs=tuple(dict.fromkeys(inputs)),
+            is_cohort=isinstance(top["input"], list) or any(matches),
+            store=Folder(top["store"], storage) if "store" in top else None,
+            request=Request.of({name: top.get(name) for name in SETTING_NAMES}, home),
+            reading=read | {"storage_options": storage},
+            cluster=Cluster.of(section(CLUSTER_KEYS, cluster)),
         )
 
     def read(self, address: str) -> Network:

@@ -73,9 +73,9 @@ def links(
     return link_table(network, request, pairs, folder, cluster, progress, client)
 
 
-def links_request(given: dict[str, Any]) -> Request:
+def links_request(given: Mapping[str, Any]) -> Request:
     """A request for link likelihoods alone."""
-    request = Request.of({**given, "models": given["models"] or ["maxent"], "statistics": []})
+    request = Request.of({**given, "models": given.get("models") or ["maxent"], "statistics": []})
     able = [REWIRING, *(name for name, model in MODELS.items() if model.link)]
     for name in request.given["models"]:
         if name not in able:
@@ -169,11 +169,8 @@ def write_all_pairs(
     client: Any = None,
 ) -> None:
     """An N x N array for each model, one task for each block."""
-    prepared, models, nodes = (
-        Run(network, request, folder),
-        request.given["models"],
-        network.n_nodes,
-    )
+    prepared = Run(network, request, folder)
+    models, nodes = request.given["models"], network.n_nodes
     size = 4.0 * nodes**2 * (len(models) + (REWIRING in models))
     log.info("all pairs: %s cells, up to %s before compression", f"{nodes**2:,}", units.size(size))
     check_room(folder, size, f"the array of {nodes:,} x {nodes:,} pairs")
@@ -200,18 +197,12 @@ def _write_blocks(prepared: Run, tables: dict[str, np.ndarray], executor: Execut
     for row in blocks:
         present = set.intersection(*(set(into.names(f"{name}/c/{row}")) for name in tables))
         for column in blocks:
+            name = f"{prefix}-{row}-{column}"
             tasks.append(
-                PairBlock(
-                    name=f"{prefix}-{row}-{column}",
-                    cost=1,
-                    into=into,
-                    tables=prefix,
-                    row=row,
-                    column=column,
-                )
+                PairBlock(name=name, cost=1, into=into, tables=prefix, row=row, column=column)
             )
             if str(column) not in present:
-                parts.delete(tasks[-1].name)
+                parts.delete(name)
     run_missing(executor, context, tasks, "all pairs")
     for key, data in metadata.items():
         into.write(key, data)
@@ -223,12 +214,8 @@ def check_replaceable(folder: Folder, name: str) -> None:
 
     if (data := folder.read(name)) is not None:
         try:
-            ours = pq.read_schema(pa.py_buffer(data)).names[2:5] == [
-                "k_source",
-                "k_target",
-                "observed",
-            ]
+            names = pq.read_schema(pa.py_buffer(data)).names
         except (pa.ArrowException, OSError):
-            ours = False
-        if not ours:
+            names = []
+        if names[2:5] != ["k_source", "k_target", "observed"]:
             raise StoreError(f"{folder}/{name} exists, and is not a table of link likelihoods")

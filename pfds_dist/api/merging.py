@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -15,13 +14,13 @@ from pfds_dist.engine.context import NETWORK, Context
 from pfds_dist.engine.driver import publish, run_differences, scratch_folder
 from pfds_dist.engine.ensemble import Ensemble
 from pfds_dist.engine.plan import first_tasks, total_name
-from pfds_dist.engine.settings import REWIRING, SEQUENTIAL, Settings, differences
+from pfds_dist.engine.settings import Settings, differences
 from pfds_dist.errors import InputError, StoreError
 from pfds_dist.result import Result, finished_record
 from pfds_dist.store.folder import Folder
 from pfds_dist.store.lease import leased
 from pfds_dist.store.parts import MissingPartError, Parts
-from pfds_dist.store.record import Record, find_record, json_checksum, write_record
+from pfds_dist.store.record import Record, find_record, json_checksum, unfinished, write_record
 
 
 def merge(
@@ -42,22 +41,14 @@ def merge(
     ]
     sources = _checked_sources(runs, records)
     settings = replace(runs[0].settings, samples=sum(source["samples"] for source in sources))
-    record = {
-        key: value
-        for key, value in records[0].items()
-        if key not in ("files", "diagnostics", "notes")
-    }
-    record |= {"id": json_checksum([records[0]["id"], sources])[:32], "complete": False}
+    record = unfinished(records[0]) | {"id": json_checksum([records[0]["id"], sources])[:32]}
     record |= {"merged": sources, "settings": settings.to_json()}
     try:
-        parts = {
-            name: runs[0].parts.require(name)
-            for name in (NETWORK, *(t.name for t in first_tasks(runs[0])))
-        }
-        for model in {REWIRING, SEQUENTIAL} & set(settings.models):
-            parts[total_name(model, settings.samples)] = Ensemble.merged(
-                _renumbered(runs, model)
-            ).pack()
+        shared = [NETWORK, *(task.name for task in first_tasks(runs[0]))]
+        parts = {name: runs[0].parts.require(name) for name in shared}
+        for model in settings.sampled:
+            pooled = Ensemble.merged(_renumbered(runs, model))
+            parts[total_name(model, settings.samples)] = pooled.pack()
     except MissingPartError as error:
         raise StoreError(f"{error}; run that job again to restore it") from None
     with scratch_folder(None if store is None else Folder(store, storage_options)) as folder:
@@ -84,7 +75,7 @@ def _check_target(folder: Folder, record: Record) -> None:
 def _checked_sources(runs: list[Context], records: list[Record]) -> list[dict[str, int]]:
     first, sources = runs[0], []
     seen: dict[int, Folder] = {}
-    if not {REWIRING, SEQUENTIAL} & set(first.settings.models):
+    if not first.settings.sampled:
         raise InputError(f"{first.parts.folder} has no samples to merge")
     for run, record in zip(runs, records, strict=True):
         found = run_differences(record, records[0]["network"], records[0]["functions"])
@@ -92,9 +83,8 @@ def _checked_sources(runs: list[Context], records: list[Record]) -> list[dict[st
             raise InputError(
                 f"{run.parts.folder} is another job than {first.parts.folder}: {'; '.join(found)}"
             )
-        for source in record.get("merged") or [
-            {"seed": run.settings.seed, "samples": run.settings.samples}
-        ]:
+        alone = {"seed": run.settings.seed, "samples": run.settings.samples}
+        for source in record.get("merged") or [alone]:
             if source["seed"] in seen:
                 raise InputError(
                     f"{seen[source['seed']]} and {run.parts.folder} both have seed "
@@ -108,7 +98,8 @@ def _checked_sources(runs: list[Context], records: list[Record]) -> list[dict[st
 def _renumbered(runs: list[Context], model: str) -> Iterator[Ensemble]:
     """Each run's chains and samples are numbered on from those of the run before."""
     offsets = {"index/chain": 0, "index/sample": 0}
-    for ensemble in map(read_ensemble, runs, itertools.repeat(model)):
+    for run in runs:
+        ensemble = read_ensemble(run, model)
         for name in offsets.keys() & ensemble.columns.keys():
             numbers = np.concatenate(ensemble.columns[name]) + offsets[name]
             ensemble.columns[name], offsets[name] = [numbers], int(numbers.max()) + 1

@@ -65,20 +65,9 @@ def run(
         client: A `distributed.Client` to run on instead.
         progress: False hides the progress bar.
     """
-    given: dict[str, Any] = {
-        "samples": samples,
-        "seed": seed,
-        "models": models,
-        "statistics": statistics,
-    }
-    given |= {
-        "burn_in": burn_in,
-        "gap": gap,
-        "chains": chains,
-        "hubs": hubs,
-        "gamma": gamma,
-        "bins": bins,
-    }
+    given: dict[str, Any] = {"samples": samples, "seed": seed, "models": models}
+    given |= {"statistics": statistics, "burn_in": burn_in, "gap": gap, "chains": chains}
+    given |= {"hubs": hubs, "gamma": gamma, "bins": bins}
     request, cluster = Request.of(given), Cluster.of({"workers": workers})
     network = read_aloud(graph, directed=directed, degrees=degrees, storage_options=storage_options)
     with scratch_folder(None if store is None else Folder(store, storage_options)) as folder:

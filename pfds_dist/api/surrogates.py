@@ -14,11 +14,11 @@ from pfds_dist.engine.context import NETWORK, Context, pack_network
 from pfds_dist.engine.driver import persist, run_missing
 from pfds_dist.engine.executor import Executor
 from pfds_dist.engine.exports import WriteSurrogates, check_room
-from pfds_dist.engine.limits import memory_needed
+from pfds_dist.engine.limits import check_links, memory_needed
 from pfds_dist.engine.plan import schedule_for
 from pfds_dist.engine.settings import REWIRING, Request, Settings, differences
 from pfds_dist.engine.tasks import PILOT, Pilot, read_pace
-from pfds_dist.errors import InputError, StoreError
+from pfds_dist.errors import StoreError
 from pfds_dist.network.graph import Network, digest, text_labels
 from pfds_dist.network.ranked import RankedNetwork
 from pfds_dist.rewiring.pilot import Pace, choose_pace
@@ -59,7 +59,8 @@ def surrogates(
     """
     given = {"samples": samples, "seed": seed, "burn_in": burn_in, "gap": gap, "chains": chains}
     request = sampling_request(given)
-    network = _with_links(read_aloud(graph, directed=directed, degrees=degrees))
+    network = read_aloud(graph, directed=directed, degrees=degrees)
+    check_links(network)
     settings = request.settings(network.directed)
 
     def generate() -> Iterator[Network]:
@@ -69,12 +70,6 @@ def surrogates(
         yield from map(ranked.restore, schedule.graphs(ranked, settings.samples))
 
     return generate()
-
-
-def _with_links(network: Network) -> Network:
-    if network.n_links == 0:
-        raise InputError(f"{network.reading.source} has no links")
-    return network
 
 
 def _told(pace: Pace) -> Pace:
@@ -104,12 +99,8 @@ def write_surrogates(
     network: Network, request: Request, format: str, folder: Folder, executor: Executor
 ) -> Settings:
     """One task for each chain. Calling it again resumes."""
-    about = {
-        "format": _FORMAT,
-        "format_version": 1,
-        "files": format,
-        "network": digest(_with_links(network)),
-    }
+    check_links(network)
+    about = {"format": _FORMAT, "format_version": 1, "files": format, "network": digest(network)}
     settings = _settings(network, request, about, folder)
     labels = text_labels(network)
     per_link = 5 if format == "parquet" else 2 * (labels.nbytes / len(labels) - 7)
@@ -130,10 +121,8 @@ def write_surrogates(
         nodes = pd.DataFrame({"label": labels.to_pandas(), "degree": network.degrees})
         folder.write("nodes.parquet", to_parquet(nodes))
         pace = persist(context.parts, lambda: _write_chains(context, format, executor))
-        folder.write(
-            _RECORD,
-            json_bytes({**record, "burn_in": pace.burn_in, "gap": pace.gap, "complete": True}),
-        )
+        record |= {"burn_in": pace.burn_in, "gap": pace.gap, "complete": True}
+        folder.write(_RECORD, json_bytes(record))
         folder.sweep()
     return settings
 

@@ -142,7 +142,7 @@ def links(input: str, pairs: str | None, everything: bool, **given: Any) -> None
     from pfds_dist.store.formats import to_parquet
 
     job, folder = _job(input, given)
-    request = api.links_request({"models": None, **job.request.given})
+    request = api.links_request(job.request.given)
     single = folder.url.lower().endswith(".parquet")
     if everything and (pairs or single):
         raise InputError("--all needs a folder as its output, and no --pairs")
@@ -150,10 +150,8 @@ def links(input: str, pairs: str | None, everything: bool, **given: Any) -> None
         api.write_all_pairs(_read(job), request, folder, job.cluster)
         log.info("wrote %s/%s", folder, api.ARRAY)
         return
-    parent, name = (
-        Folder(os.path.dirname(folder.url) or ".", folder.options),
-        os.path.basename(folder.url),
-    )
+    home, name = os.path.split(folder.url)
+    parent = Folder(home or ".", folder.options)
     if single:
         api.check_replaceable(parent, name)
     table = api.link_table(_read(job), request, pairs, None if single else folder, job.cluster)
@@ -198,18 +196,13 @@ def sample(input: str, output_format: str, **given: Any) -> None:
 
     job, folder = _job(input, given)
     wanted = ("samples", "seed", "burn_in", "gap", "chains")
-    request, network = (
-        sampling_request({name: job.request.given.get(name) for name in wanted}),
-        _read(job),
-    )
+    request = sampling_request({name: job.request.given.get(name) for name in wanted})
+    network = _read(job)
     with open_executor(job.cluster) as executor:
         settings = write_surrogates(network, request, output_format, folder, executor)
-    log.info(
-        "wrote %s to %s (seed %d)",
-        text.counted(settings.samples, "surrogate"),
-        folder,
-        settings.seed,
-    )
+    files = "edges.parquet" if output_format == "parquet" else "surrogate-*.edges"
+    count = text.counted(settings.samples, "surrogate")
+    log.info("wrote %s to %s/%s (seed %d)", count, folder, files, settings.seed)
 
 
 @click.command()

@@ -132,13 +132,7 @@ def compare(store: str, a: str, b: str, exact: bool, as_json: bool) -> None:
     cells = cells[cells["k1_min"] <= cells["k2_min"]] if binned else cells
 
     def degrees(first: int, second: int) -> str:
-        return (
-            f"{first},{second}"
-            if not binned
-            else f"{first}"
-            if first == second
-            else f"{first}-{second}"
-        )
+        return text.span(first, second) if binned else f"{first},{second}"
 
     rows = [["k" if binned else "in,out", "k'" if binned else "in',out'", a, b, "ratio", "Z"]]
     for row in cells.itertuples(index=False):

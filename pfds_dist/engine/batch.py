@@ -19,7 +19,7 @@ import tempfile
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from pfds_dist.engine.cluster import LOOPBACK_DASHBOARD, Cluster
+from pfds_dist.engine.cluster import LOOPBACK_DASHBOARD, Cluster, tls_security
 from pfds_dist.errors import InputError, RunError
 
 LOGS = "pfds-logs"
@@ -110,18 +110,12 @@ def _is_loopback(cluster: Cluster) -> bool:
 
 def uses_tls(cluster: Cluster) -> bool:
     """Whoever reaches a scheduler can run code, so TLS is the default beyond loopback."""
-    return not _is_loopback(cluster) if cluster.tls is None else cluster.tls
+    wanted = not _is_loopback(cluster) if cluster.tls is None else cluster.tls
+    return wanted or bool(cluster.tls_cert)
 
 
 def _security(folder: str) -> Any:
-    from distributed import Security
-
-    files = {
-        f"tls_{role}_{kind}": f"{folder}/{kind}.pem"
-        for role in ("client", "scheduler", "worker")
-        for kind in ("cert", "key")
-    }
-    return Security(require_encryption=True, tls_ca_file=f"{folder}/ca.pem", **files)
+    return tls_security(*(f"{folder}/{name}.pem" for name in ("ca", "cert", "key")))
 
 
 @contextlib.contextmanager
@@ -157,7 +151,7 @@ def batch_cluster(cluster: Cluster) -> Iterator[Any]:
     if cluster.host or not cluster.interface:
         scheduler["host"] = cluster.host or os.uname().nodename
     with contextlib.ExitStack() as stack:
-        if uses_tls(cluster) or cluster.tls_cert:
+        if uses_tls(cluster):
             settings["security"] = stack.enter_context(_certificates(cluster))
         started = stack.enter_context(
             _cluster_class(cluster.kind)(scheduler_options=scheduler, **settings)
@@ -190,7 +184,7 @@ def _job(cluster: Cluster, settings: dict[str, Any], **more: Any) -> Any:
 
 def worker_script(cluster: Cluster) -> str:
     """What the driver will submit for each worker."""
-    tls = uses_tls(cluster) or cluster.tls_cert
+    tls = uses_tls(cluster)
     security = {"security": _security(f"{LOGS}/KEYS"), "protocol": "tls://"} if tls else {}
     address = f"{'tls' if tls else 'tcp'}://SCHEDULER"
     return str(_job(cluster, _worker_settings(cluster), scheduler=address, **security).job_script())

@@ -20,7 +20,7 @@ from pfds_dist.errors import InputError, RunError, unknown_name
 
 log = logging.getLogger("pfds_dist")
 BATCH_SYSTEMS = ("slurm", "pbs", "sge", "lsf", "oar", "moab", "htcondor")
-KINDS = ("threads", "processes", "scheduler", *BATCH_SYSTEMS)
+_KINDS = ("threads", "processes", "scheduler", *BATCH_SYSTEMS)
 LOOPBACK_DASHBOARD = "127.0.0.1:0"
 _CONNECT_SECONDS = 15
 _ENVIRONMENT = "distributed.nanny.pre-spawn-environ"
@@ -70,8 +70,8 @@ class Cluster:
                 raise InputError(f"{value!r} is not a valid value for {name}")
         addresses = values.keys() & {"scheduler", "scheduler_file"}
         kind = values.setdefault("kind", "scheduler" if addresses else "threads")
-        if kind not in KINDS:
-            raise InputError(unknown_name("kind of cluster", kind, KINDS))
+        if kind not in _KINDS:
+            raise InputError(unknown_name("kind of cluster", kind, _KINDS))
         if len(addresses) > 1 or (addresses and kind != "scheduler"):
             raise InputError("give one of a scheduler address, a scheduler file, or another kind")
         if kind not in BATCH_SYSTEMS and (stray := [k for k in _BATCH_KEYS if k in values]):
@@ -80,8 +80,6 @@ class Cluster:
 
     def security(self) -> Any:
         """The user's TLS certificates, if any."""
-        from distributed import Security
-
         if not (self.tls_ca_file or self.tls_cert or self.tls_key):
             return None
         if not (self.tls_ca_file and self.tls_cert):
@@ -89,11 +87,19 @@ class Cluster:
         for path in filter(None, (self.tls_ca_file, self.tls_cert, self.tls_key)):
             if not os.path.isfile(path):
                 raise InputError(f"{path}: there is no such file")
-        files = {"cert": self.tls_cert, "key": self.tls_key or self.tls_cert}
-        roles = {
-            f"tls_{r}_{k}": v for r in ("client", "scheduler", "worker") for k, v in files.items()
-        }
-        return Security(require_encryption=True, tls_ca_file=self.tls_ca_file, **roles)
+        return tls_security(self.tls_ca_file, self.tls_cert, self.tls_key or self.tls_cert)
+
+
+def tls_security(ca_file: str, cert: str, key: str) -> Any:
+    """Encryption with one certificate for the client, the scheduler and the workers."""
+    from distributed import Security
+
+    files = {
+        f"tls_{role}_{kind}": path
+        for role in ("client", "scheduler", "worker")
+        for kind, path in (("cert", cert), ("key", key))
+    }
+    return Security(require_encryption=True, tls_ca_file=ca_file, **files)
 
 
 CLUSTER_KEYS = tuple(key.name for key in fields(Cluster))

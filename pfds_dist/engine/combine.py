@@ -38,7 +38,7 @@ def read_ensemble(context: Context, model: str) -> Ensemble:
     return ensemble
 
 
-def read_prediction(context: Context, model: str) -> Prediction:
+def _read_prediction(context: Context, model: str) -> Prediction:
     """An analytic model's prediction, from the parts of its sums."""
     sums = {
         name: read_rows(context, [task.name for task in tasks])
@@ -73,7 +73,7 @@ def combine(context: Context, record: Record) -> tuple[dict[str, bytes], Record]
                 read_ensemble(context, model)
             )
         else:
-            prediction = read_prediction(context, model)
+            prediction = _read_prediction(context, model)
             found = (STATISTICS[name].predict(prediction, bins) for name in settings.statistics)
             estimates[model] = {row: e for rows in found for row, e in rows.items()}
             if prediction.diagnostics:

@@ -16,12 +16,12 @@ import pfds_dist
 from pfds_dist.engine.combine import combine
 from pfds_dist.engine.context import NETWORK, Context, pack_network, unpack_network
 from pfds_dist.engine.executor import Executor
-from pfds_dist.engine.limits import check_request, check_time, memory_needed
+from pfds_dist.engine.limits import check_links, check_request, check_time, memory_needed
 from pfds_dist.engine.plan import first_tasks, sampling_tasks
 from pfds_dist.engine.remote import WorkersDiedError
-from pfds_dist.engine.settings import REWIRING, SEQUENTIAL, Request, Settings, differences
+from pfds_dist.engine.settings import REWIRING, Request, Settings, differences
 from pfds_dist.engine.tasks import Task, read_pace
-from pfds_dist.errors import InputError, StoreError
+from pfds_dist.errors import StoreError
 from pfds_dist.network.graph import Network, digest
 from pfds_dist.network.ranked import RankedNetwork
 from pfds_dist.statistics.custom import CustomStatistic
@@ -37,6 +37,7 @@ from pfds_dist.store.record import (
     find_record,
     is_whole,
     json_checksum,
+    unfinished,
     write_record,
 )
 
@@ -59,8 +60,7 @@ class Run:
     """A run that has been checked against its store, and has written nothing yet."""
 
     def __init__(self, network: Network, request: Request, folder: Folder) -> None:
-        if network.n_links == 0:
-            raise InputError(f"{network.reading.source} has no links")
+        check_links(network)
         self._request, self._folder, self._network = request, folder, network
         self._fresh = request.settings(network.directed)
         self._about = _describe(network)
@@ -90,13 +90,8 @@ class Run:
         asked = self._request.settings(self._network.directed, stored)
         if "merged" in record:
             raise StoreError(f"{self._folder} is a merged result, which cannot be run further")
-        found = run_differences(record, self._about, functions) + differences(
-            stored, asked, ["samples"]
-        )
-        if found:
-            raise StoreError(
-                f"{self._folder} holds another run: {'; '.join(found)}. Choose another output."
-            )
+        found = run_differences(record, self._about, functions)
+        check_same_run(self._folder, found + differences(stored, asked, ["samples"]))
         return replace(stored, samples=max(asked.samples, record["samples_finished"]))
 
     @contextlib.contextmanager
@@ -112,7 +107,7 @@ class Run:
     def execute(self, executor: Executor, lease: Lease) -> Record:
         """Do what is missing, and return the finished record."""
         context, record, settings = self.context, self.record, self.context.settings
-        if "seed" not in self._request.given and {REWIRING, SEQUENTIAL} & set(settings.models):
+        if "seed" not in self._request.given and settings.sampled:
             log.info("seed %d", settings.seed)
         if self._request.given.get("samples", settings.samples) < settings.samples:
             log.warning(
@@ -121,8 +116,7 @@ class Run:
         whole = record.get("settings") == settings.to_json() and is_whole(self._folder, record)
         if not whole:
             versions = {name: metadata.version(name) for name in _PACKAGES}
-            record = {k: v for k, v in record.items() if k not in ("files", "diagnostics", "notes")}
-            record |= {"complete": False, "settings": settings.to_json()}
+            record = unfinished(record) | {"settings": settings.to_json()}
             record["versions"] = {"pfds-dist": pfds_dist.__version__, **versions}
             write_record(self._folder, record)
             self._folder.delete(REPORT)
@@ -190,21 +184,20 @@ def publish(folder: Folder, record: Record, files: Mapping[str, bytes]) -> Recor
     return record
 
 
+def check_same_run(folder: Folder, found: list[str]) -> None:
+    """Refuse to continue in a folder whose run has these differences from the one asked for."""
+    if found:
+        raise StoreError(f"{folder} holds another run: {'; '.join(found)}. Choose another output.")
+
+
 def run_differences(record: Record, network: Record, functions: Mapping[str, str]) -> list[str]:
     """How a stored run's network and functions differ from these, in words."""
 
     def shown(about: Record) -> str:
-        kind = (
-            "directed"
-            if about["directed"]
-            else "degrees only"
-            if about["degrees_only"]
-            else "undirected"
-        )
-        return (
-            f"{about['nodes']:,} nodes, {about['links']:,} links, {kind}, digest "
-            f"{about['digest'][:8]}"
-        )
+        kind = "directed" if about["directed"] else "undirected"
+        kind = "degrees only" if about["degrees_only"] else kind
+        size = f"{about['nodes']:,} nodes, {about['links']:,} links"
+        return f"{size}, {kind}, digest {about['digest'][:8]}"
 
     found = []
     if any(record["network"][key] != network[key] for key in ("digest", "degrees_only")):
@@ -243,12 +236,8 @@ def _try_functions(
 ) -> tuple[CustomStatistic, ...]:
     if not request.functions:
         return ()
-    taken = {
-        "chain",
-        "sample",
-        *settings.statistics,
-        *(n for n, s in STATISTICS.items() if s.table),
-    }
+    taken = {"chain", "sample", *settings.statistics}
+    taken |= {name for name, statistic in STATISTICS.items() if statistic.table}
     taken |= {row for name in settings.statistics for row in STATISTICS[name].family}
     seen = _as_workers_see(network)
     return tuple(CustomStatistic.tried(function, seen, taken) for function in request.functions)

@@ -18,7 +18,7 @@ from pfds_dist.network.graph import Network, text_labels
 from pfds_dist.readers.delimited import ISOLATED
 from pfds_dist.rewiring.schedule import Schedule
 from pfds_dist.store.folder import Folder
-from pfds_dist.store.formats import ZarrWriter
+from pfds_dist.store.formats import ZarrWriter, to_parquet
 from pfds_dist.store.parts import Arrays
 
 BLOCK = 2048
@@ -95,8 +95,6 @@ class WriteSurrogates(Task):
     format: str
 
     def compute(self, context: Context, heed: Heed, *inputs: Any) -> Arrays:
-        import pyarrow.parquet as pq
-
         ranked, folder = context.ranked, context.parts.folder
         last = max(self.schedule.steps(self.count), 1)
         chain = self.schedule.open(ranked, self.chain, heed=lambda steps: heed(steps / last))
@@ -115,11 +113,7 @@ class WriteSurrogates(Task):
                 pa.table({"sample": np.full(links, sample), "source": source, "target": target})
             )
             if len(tables) * links >= _FILE_LINKS or sample == samples[-1]:
-                sink = pa.BufferOutputStream()
-                pq.write_table(
-                    pa.concat_tables(tables), sink, compression="zstd", write_page_checksum=True
-                )
                 files.append(f"edges.parquet/chain-{self.chain:05d}-{len(files):05d}.parquet")
-                folder.write(files[-1], sink.getvalue())
+                folder.write(files[-1], to_parquet(pa.concat_tables(tables)))
                 tables = []
         return {"files": pa.array(files)}

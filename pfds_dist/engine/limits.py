@@ -14,6 +14,7 @@ from pfds_dist.engine.context import Context
 from pfds_dist.engine.plan import draw_cost, first_tasks, sampling_tasks, shards
 from pfds_dist.engine.settings import REWIRING, SEQUENTIAL
 from pfds_dist.errors import InputError
+from pfds_dist.network.graph import Network
 from pfds_dist.rewiring.pilot import Pace
 
 log = logging.getLogger("pfds_dist")
@@ -42,6 +43,12 @@ def memory_needed(context: Context) -> Memory:
     per_link += 16 * ("motifs4" in settings.statistics) + 32 * bool(context.custom)
     per_task = max(per_link * links + 40 * cells, 120 * cells)
     return Memory(_INTERPRETER + 16 * links + 48 * nodes + 32 * cells, per_task)
+
+
+def check_links(network: Network) -> None:
+    """Refuse a network in which there is nothing to rewire."""
+    if network.n_links == 0:
+        raise InputError(f"{network.reading.source} has no links")
 
 
 def check_request(context: Context) -> None:

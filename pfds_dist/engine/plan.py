@@ -66,7 +66,7 @@ def _measuring_cost(context: Context) -> float:
     return links * (5 + sum(STATISTICS[name].cost for name in context.settings.statistics))
 
 
-def swap_cost(links: int) -> float:
+def _swap_cost(links: int) -> float:
     """Rough nanoseconds for an attempted swap. It is slower once the chain outgrows the caches."""
     return 20 if links < 500_000 else 35 if links < 4_000_000 else 75
 
@@ -78,7 +78,7 @@ def first_tasks(context: Context) -> list[Task]:
     settings = context.settings
     if REWIRING in settings.models:
         points = 0 if settings.gap and settings.burn_in is not None else 32
-        tasks.append(Pilot(name=PILOT, cost=links * (10 + points * (swap_cost(links) + 50))))
+        tasks.append(Pilot(name=PILOT, cost=links * (10 + points * (_swap_cost(links) + 50))))
     for model in settings.analytic:
         tasks += itertools.chain.from_iterable(shards(context, model).values())
     return tasks
@@ -91,7 +91,7 @@ def schedule_for(context: Context, pace: Pace) -> Schedule:
 
 
 def _segments(context: Context, schedule: Schedule, recorded: Iterable[str]) -> Iterator[Segment]:
-    swap = swap_cost(context.ranked.network.n_links)
+    swap = _swap_cost(context.ranked.network.n_links)
     each = schedule.gap * swap + _measuring_cost(context)
     # A segment takes a second or more, and enough samples to repay saving the chain's state.
     length = int(max(_SECOND / each, min(50, 30 * _SECOND / each), 4))

@@ -32,11 +32,14 @@ def _state_name(chain: int, position: int) -> str:
     return f"state-{chain}-{position}"
 
 
+def _batch_size(workspace: Workspace) -> int:
+    return max(1, _BATCH_LINKS // max(workspace.ranked.network.n_links, len(workspace.bins) ** 2))
+
+
 def _batches(workspace: Workspace, chain: Chain, gap: int, count: int) -> Iterator[Batch]:
-    links = workspace.ranked.network.n_links
-    most = _BATCH_LINKS // max(links, len(workspace.bins) ** 2)
-    for done in range(0, count, max(most, 1)):
-        if most <= 1:  # a large graph is measured where it lies
+    most = _batch_size(workspace)
+    for done in range(0, count, most):
+        if most == 1:  # a large graph is measured where it lies
             chain.advance(gap)
             yield Batch(workspace, chain.edges()[None])
         else:
@@ -114,8 +117,7 @@ class Draws(Task):
 
     def compute(self, context: Context, heed: Heed, *inputs: Any) -> Arrays:
         ranked, workspace, ensemble = context.ranked, context.workspace(heed), Ensemble()
-        links = ranked.network.n_links
-        most = max(1, _BATCH_LINKS // max(links, len(workspace.bins) ** 2))
+        links, most = ranked.network.n_links, _batch_size(workspace)
         for done in range(0, len(self.draws), most):
             draws = self.draws[done : done + most]
             edges, weights = np.empty((len(draws), links, 2), np.uint32), np.empty(len(draws))

@@ -46,6 +46,11 @@ class Settings:
         """The models that need no samples."""
         return [name for name in self.models if name in MODELS]
 
+    @property
+    def sampled(self) -> list[str]:
+        """The models that draw graphs."""
+        return [name for name in self.models if name not in MODELS]
+
     def to_json(self) -> dict[str, Any]:
         """As `run.json` holds them."""
         return {k: list(v) if isinstance(v, tuple) else v for k, v in asdict(self).items()}
@@ -105,7 +110,7 @@ class Request:
         values: dict[str, Any] = {**_DEFAULTS[directed], **drawn, **kept, **self.given}
         settings = Settings(**values)
         _check_together(settings, directed)
-        if self.functions and not {REWIRING, SEQUENTIAL} & set(settings.models):
+        if self.functions and not settings.sampled:
             raise InputError("a statistic of your own needs samples: add rewiring to the models")
         return settings
 

@@ -13,7 +13,7 @@ import pyarrow as pa
 
 from pfds_dist.errors import InputError
 
-MAX_NODES = 2**31 - 1
+_MAX_NODES = 2**31 - 1
 
 
 @dataclass(frozen=True)
@@ -62,8 +62,8 @@ class Network:
         self.n_nodes = needed if nodes is None else int(nodes)
         if needed > self.n_nodes:
             raise InputError(f"a link names node {needed - 1}, but there are {nodes} nodes")
-        if self.n_nodes > MAX_NODES:
-            raise InputError(f"node numbers must be below {MAX_NODES:,}; give labels instead")
+        if self.n_nodes > _MAX_NODES:
+            raise InputError(f"node numbers must be below {_MAX_NODES:,}; give labels instead")
         self.directed = bool(directed)
         self.edges, loops, repeats = _simplify(pairs, self.directed)
         self.reading = Reading(self_loops_dropped=loops, duplicates_dropped=repeats)

@@ -21,7 +21,7 @@ def as_degrees(values: Any) -> np.ndarray:
     return numbers.astype(np.int64)
 
 
-def why_not_graphical(degrees: np.ndarray) -> str | None:
+def _why_not_graphical(degrees: np.ndarray) -> str | None:
     """Why no simple graph has these degrees (Erdős and Gallai), or None if one has."""
     n = len(degrees)
     if n and degrees.max() >= n:
@@ -68,7 +68,7 @@ def _havel_hakimi(left: np.ndarray, at_least: np.ndarray, edges: np.ndarray) -> 
 def network_with_degrees(values: Any) -> Network:
     """One simple graph with these degrees, marked as not observed."""
     degrees = as_degrees(values)
-    if reason := why_not_graphical(degrees):
+    if reason := _why_not_graphical(degrees):
         raise InputError(f"no simple graph has this degree sequence: {reason}")
     order = np.argsort(-degrees, kind="stable")
     at_least = np.cumsum(np.bincount(degrees, minlength=degrees.max(initial=0) + 2)[::-1])[::-1]

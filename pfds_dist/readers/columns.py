@@ -82,7 +82,7 @@ def looks_like_header(first: Sequence[str], body: Sequence[Sequence[str]]) -> bo
     return {plain(first[0]), plain(first[1])} <= _WORDS
 
 
-def find_column(asked: str | int, names: Sequence[str] | None, width: int, reader: Reader) -> int:
+def _find_column(asked: str | int, names: Sequence[str] | None, width: int, reader: Reader) -> int:
     """A column by its name, in any letter case, or by its number from 1."""
     for key in (str, plain):
         keys = [key(name) for name in names or ()]
@@ -104,7 +104,7 @@ def link_columns(
     options = reader.options
     if options.source is not None and options.target is not None:
         source, target = (
-            find_column(c, names, width, reader) for c in (options.source, options.target)
+            _find_column(c, names, width, reader) for c in (options.source, options.target)
         )
         if source == target:
             raise reader.error("--source and --target name the same column")
@@ -153,7 +153,7 @@ def weight_column(
 ) -> int | None:
     """The column that was asked for, or one named like a weight, or the only other numbers."""
     if reader.options.weight is not None:
-        return find_column(reader.options.weight, names, width, reader)
+        return _find_column(reader.options.weight, names, width, reader)
     keys = [plain(name) for name in names or ()]
     for name in _WEIGHTS:
         if name in keys and keys.index(name) not in pair:

@@ -18,10 +18,8 @@ def read_degrees(rows: Rows, reader: Reader) -> np.ndarray:
     )
     if skip is None:
         raise reader.error("it holds no degrees", rows.lines[0] if rows.lines else None)
-    width, names = (
-        len(rows.head[skip]),
-        [plain(name) for name in rows.head[skip - 1]] if skip else [],
-    )
+    width = len(rows.head[skip])
+    names = [plain(name) for name in rows.head[skip - 1]] if skip else []
     columns = list(range(width))
     if len(names) == width and (degree := [i for i, name in enumerate(names) if name in _DEGREE]):
         columns = degree[:1] + [i for i, name in enumerate(names) if name in _COUNT][:1]

@@ -60,7 +60,7 @@ def _fit(lines: list[str], delimiter: str) -> float:
     return (titles + sum(good)) / len(rows) + 0.2 * headed
 
 
-def guess_delimiter(lines: list[str]) -> str:
+def _guess_delimiter(lines: list[str]) -> str:
     """The delimiter that fits best. Of equally good ones, the one least likely to be in a name."""
     if all(
         re.fullmatch(r"[^\s,;]+ +[^\s,;]+ +-?\d+,\d+\s*|\S+\|\S+ \S+\|\S+( \S+)?", s)
@@ -82,7 +82,7 @@ def delimited_rows(data: bytes, reader: Reader) -> tuple[Rows, list[str], str]:
     if lines and all(line.rstrip().endswith("}") for line in lines) and _ATTRIBUTES.search(data):
         data = _ATTRIBUTES.sub(rb" \1", data)  # NetworkX writes a dict after each link
         lines = first_lines(data, comment)[1]
-    delimiter = delimiter or guess_delimiter(lines)
+    delimiter = delimiter or _guess_delimiter(lines)
     if "#" in comment and b"# " in data:
         if delimiter == SPACE:
             data = _TRAILING_REMARK.sub(b"", data)

@@ -4,12 +4,13 @@ from pfds_dist.errors import InputError, unknown_name
 from pfds_dist.network.graph import Network, with_reading
 from pfds_dist.readers.links import Links
 from pfds_dist.readers.objects import object_links
-from pfds_dist.readers.request import Reader
+from pfds_dist.readers.request import READ_OPTIONS, Reader
 
 _EXAMPLES = {
     "example:karate": "karate_club_graph",
     "example:les-miserables": "les_miserables_graph",
 }
+_FOR_FILES = set(READ_OPTIONS) - {"nodes", "weight", "threshold"}
 
 
 def example_links(name: str, reader: Reader) -> Links:
@@ -20,6 +21,10 @@ def example_links(name: str, reader: Reader) -> Links:
         raise InputError(unknown_name("example", name, _EXAMPLES))
     links = object_links(getattr(networkx, _EXAMPLES[name])(), reader)
     reader.format, links.weighted = "example", False
+    if unused := [name for name, _ in reader.options.given() if name in _FOR_FILES]:
+        reader.notice(
+            f"An example is no file, so --{unused[0]}, which is for reading one, was ignored."
+        )
     return links
 
 

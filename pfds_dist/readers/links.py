@@ -38,9 +38,9 @@ class Links:
     """Read it as directed unless told otherwise: it is a directed graph object."""
 
 
-def numbered(count: int, first: int = 1) -> pa.Array:
+def numbered(count: int) -> pa.Array:
     """The labels "1" to "count"."""
-    return pa.array(np.arange(first, first + count)).cast(pa.large_string())
+    return pa.array(np.arange(1, count + 1)).cast(pa.large_string())
 
 
 def interleave(sources: pa.Array, targets: pa.Array) -> pa.Array:

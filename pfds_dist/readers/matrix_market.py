@@ -23,9 +23,8 @@ def read_matrix_market(data: bytes, reader: Reader) -> Links:
         )
     form, kind, symmetry = (word.decode().lower() for word in banner.groups())
     sizes = [int(word) for word in rows.head[0] if word.isdecimal() and len(word) < 99]
-    if kind == "complex" or not len(sizes) == len(rows.head[0]) == (
-        3 if form == "coordinate" else 2
-    ):
+    wanted = 3 if form == "coordinate" else 2
+    if kind == "complex" or not len(sizes) == len(rows.head[0]) == wanted:
         raise reader.error("the size of a matrix of real numbers is needed here", rows.lines[0])
     height, width = (reader.declared_nodes(size, rows.lines[0]) for size in sizes[:2])
     half, skew = symmetry not in ("", "general"), symmetry.startswith("skew")

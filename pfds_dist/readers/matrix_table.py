@@ -154,9 +154,8 @@ def read_matrix_table(rows: Rows, skip: int, reader: Reader) -> Links | None:
             reader.notice(
                 "The matrix is not square. Rows and columns of the same name are one node."
             )
-        if (names[-1].lower() in _MARGINS or columns[-1].lower() in _MARGINS) and len(
-            set(value)
-        ) > 1:
+        totals = names[-1].lower() in _MARGINS or columns[-1].lower() in _MARGINS
+        if totals and len(set(value)) > 1:
             raise reader.error("the matrix ends in a row or column of totals; remove it")
         return matrix_links(entries, names, names if alike else columns, reader)
     if not square:

@@ -22,11 +22,8 @@ def read_metis(data: bytes, reader: Reader) -> Links:
     if not sizes:
         raise reader.error("a METIS file starts with its numbers of nodes and links", 1)
     top = data.count(b"\n", 0, sizes.end())
-    nodes, count, code = (
-        reader.declared_nodes(int(sizes[1]), top),
-        int(sizes[2]),
-        int(sizes[3] or 0),
-    )
+    nodes = reader.declared_nodes(int(sizes[1]), top)
+    count, code = int(sizes[2]), int(sizes[3] or 0)
     first, step = code // 100 + code // 10 % 10 * int(sizes[4] or 1), 1 + code % 10
     body = data[sizes.end() :]
     starts = [match.start() for match in re.finditer(rb"(?m)^ *%", body)]

@@ -12,7 +12,7 @@ from pfds_dist.errors import InputError, unknown_name
 
 MAX_LINE_BYTES = 32 << 20
 MAX_DEPTH = 100
-MAX_SILENT_NODES = 20_000_000
+_MAX_SILENT_NODES = 20_000_000
 """A file may declare this many nodes, and ten more for each of its bytes."""
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "pipe": "|"}
 
@@ -105,7 +105,7 @@ class Reader:
 
     def declared_nodes(self, count: int, line: int | None = None) -> int:
         """`count`, if it is within the limit."""
-        limit = min(MAX_SILENT_NODES + 10 * self.size, 2**31 - 1)
+        limit = min(_MAX_SILENT_NODES + 10 * self.size, 2**31 - 1)
         if not 0 <= count <= limit:
             raise self.error(f"{count:,} nodes are declared, but the limit here is {limit:,}", line)
         return int(count)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pfds_dist.report.text import counted, number, p_text, z_text
+from pfds_dist.report.text import counted, number, p_text, span, z_text
 from pfds_dist.statistics.significance import q_values
 
 if TYPE_CHECKING:
@@ -147,13 +147,7 @@ def findings(result: Result) -> list[Finding]:
     found = [_scalar(row, value if many else None) for row, value in zip(rows, q, strict=True)]
     if len(profile := result.profile):
         upper = profile[profile["k1_min"] <= profile["k2_min"]]
-        limits = {
-            f"k{i}": [
-                f"{a}" if a == b else f"{a}-{b}"
-                for a, b in zip(upper[f"k{i}_min"], upper[f"k{i}_max"], strict=True)
-            ]
-            for i in (1, 2)
-        }
+        limits = {k: list(map(span, upper[f"{k}_min"], upper[f"{k}_max"])) for k in ("k1", "k2")}
         found += _cells(
             upper.assign(**limits),
             "degree pairing",

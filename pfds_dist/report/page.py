@@ -64,11 +64,8 @@ def _pictures(result: Result) -> Iterator[_Picture]:
             "explained by the degrees."
         )
         yield _Picture(_MIXING, "neighbour-degree", caption, figures.neighbour_degree)
-    for value, what in (
-        (("ratio", "as a ratio"), ("z", "in standard deviations"))
-        if len(result.profile) and seen
-        else ()
-    ):
+    maps = {"ratio": "as a ratio", "z": "in standard deviations"}
+    for value, what in maps.items() if len(result.profile) and seen else ():
         caption = (
             f"Links between nodes of each degree, {what}: red is more than expected, blue is "
             "fewer. Hatched cells have no value. Ticks give the lowest degree of a bin."

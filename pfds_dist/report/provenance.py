@@ -87,13 +87,8 @@ def command(result: Result) -> str:
         k: v for k, v in record["settings"].items() if v is not None and v != defaults.get(k)
     }
     options["statistics"] = options["statistics"] + record["function_names"]
-    options |= (
-        {"directed": True}
-        if about["directed"]
-        else {"degrees": True}
-        if about["degrees_only"]
-        else {}
-    )
+    kinds = {"directed": about["directed"], "degrees": about["degrees_only"]}
+    options |= {name: True for name, chosen in kinds.items() if chosen}
     in_memory = about["source"] in ("the graph", "the degree sequence", "a graph in memory")
     lines, sources = [], record.get("merged", [{}])
     outputs = [f"out-{i + 1}" for i in range(len(sources))] if "merged" in record else ["out"]

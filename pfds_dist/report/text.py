@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from pfds_dist.network.graph import Network
     from pfds_dist.result import Result
 
-WIDTH = 80
+_WIDTH = 80
 
 
 def printable(text: Any, keep: str = "") -> str:
@@ -24,7 +24,7 @@ def printable(text: Any, keep: str = "") -> str:
 def wrapped(text: str, indent: str = "") -> str:
     """A paragraph. Paths are not broken."""
     return textwrap.fill(
-        text, WIDTH, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
+        text, _WIDTH, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
     )
 
 
@@ -57,7 +57,7 @@ def p_text(p: float, samples: Any) -> str:
 def aligned(rows: Sequence[Sequence[str]], left: int) -> list[str]:
     """Columns, of which the first `left` are flush left."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    gap = "  " if sum(widths) + 2 * len(widths) - 2 <= WIDTH else " "
+    gap = "  " if sum(widths) + 2 * len(widths) - 2 <= _WIDTH else " "
     return [
         gap.join(
             c.ljust(w) if i < left else c.rjust(w)
@@ -77,20 +77,25 @@ def summary_table(summary: pd.DataFrame) -> str:
     """The summary. Names too long for their column go on a line of their own."""
     rows = [["statistic", "model", "observed", "expected", "sd", "Z", "p"]]
     rows += [[printable(r.statistic), r.model, *summary_cells(r)] for r in summary.itertuples()]
-    room = WIDTH - 1 - sum(1 + max(len(row[i]) for row in rows) for i in range(1, 7))
+    room = _WIDTH - 1 - sum(1 + max(len(row[i]) for row in rows) for i in range(1, 7))
     names = [row[0] if i == 0 or row[0] != rows[i - 1][0] else "" for i, row in enumerate(rows)]
     cells = [
         [name if len(name) <= room else "", *row[1:]] for name, row in zip(names, rows, strict=True)
     ]
     lines = []
     for name, line in zip(names, aligned(cells, 2), strict=True):
-        lines += [*textwrap.wrap(name, WIDTH), line] if len(name) > room else [line]
+        lines += [*textwrap.wrap(name, _WIDTH), line] if len(name) > room else [line]
     return "\n".join(lines)
 
 
 def counted(count: int, noun: str) -> str:
     """Such as "1 link" or "1,200 links"."""
     return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def span(low: int, high: int) -> str:
+    """Such as "4-7", or "1" for a bin of one degree."""
+    return f"{low}" if low == high else f"{low}-{high}"
 
 
 def dropped(about: Mapping[str, Any]) -> list[str]:
@@ -137,11 +142,11 @@ def diagnostic_lines(result: Result) -> Iterable[str]:
             f"k >= {fit['k_min']}."
         )
     if fits := found.get("nu"):
-        span = next(iter(fits.values()))
+        first = next(iter(fits.values()))
         values = ", ".join(f"{fit['value']:.2f} ({name})" for name, fit in fits.items())
         yield (
-            f"Mean neighbour degree falls as k^-nu for k from {span['k_min']:,} to "
-            f"{span['k_max']:,}, with nu = {values}."
+            f"Mean neighbour degree falls as k^-nu for k from {first['k_min']:,} to "
+            f"{first['k_max']:,}, with nu = {values}."
         )
     yield from (note["text"] for note in result.record["notes"] if note["level"] == "info")
 

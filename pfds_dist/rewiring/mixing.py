@@ -55,11 +55,8 @@ def diagnose(chains: Sequence[np.ndarray]) -> Mixing:
     within = sum(half.var() * len(half) for half in halves)
     if within == 0:  # each half is stuck on a value of its own
         return Mixing(samples / time, None, False)
-    between, groups, rest = (
-        pooled.var() * len(pooled) - within,
-        len(halves) - 1,
-        len(pooled) - len(halves),
-    )
+    between = pooled.var() * len(pooled) - within
+    groups, rest = len(halves) - 1, len(pooled) - len(halves)
     rhat = float(np.sqrt(pooled.var(ddof=1) / (within / rest)))
     # Short chains give a large R-hat by chance, so their disagreement must be significant too.
     disagree = rhat > 1.05 and fdtrc(groups, rest, between / groups / (within / rest)) < 1e-4

@@ -12,7 +12,7 @@ import numpy as np
 from pfds_dist.compiled.jit import inline, kernel
 from pfds_dist.compiled.streams import random_word, stream_key
 
-FEWEST_EFFECTIVE = 100
+_FEWEST_EFFECTIVE = 100
 
 
 @inline
@@ -136,5 +136,5 @@ def judge_weights(log_weights: np.ndarray) -> Weights:
         float(log_weights.max() - np.log(share.max() * n)),
         math.sqrt(max(n / ess - 1, 0) / (n - 1)) if n > 1 else None,
         ess,
-        ess >= max(FEWEST_EFFECTIVE, n / 100) - 1e-6,
+        ess >= max(_FEWEST_EFFECTIVE, n / 100) - 1e-6,
     )

@@ -23,12 +23,13 @@ def table_file(statistic: str) -> str:
     return statistic.replace("-", "_") + ".parquet"
 
 
-def to_parquet(frame: pd.DataFrame) -> bytes:
+def to_parquet(table: pd.DataFrame | pa.Table) -> bytes:
     """A Parquet file with page checksums. NaN becomes null."""
     import pyarrow.parquet as pq
 
     sink = pa.BufferOutputStream()
-    table = pa.Table.from_pandas(frame, preserve_index=False, nthreads=1)
+    if not isinstance(table, pa.Table):
+        table = pa.Table.from_pandas(table, preserve_index=False, nthreads=1)
     # A dictionary of numbers that seldom repeat takes several times the column's memory to build.
     text = [field.name for field in table.schema if not pa.types.is_primitive(field.type)]
     pq.write_table(table, sink, compression="zstd", use_dictionary=text, write_page_checksum=True)

@@ -49,6 +49,12 @@ def write_record(folder: Folder, record: Record) -> None:
     folder.write(_SPARE, data)
 
 
+def unfinished(record: Record) -> Record:
+    """The record without what only a finished run has."""
+    kept = {k: v for k, v in record.items() if k not in ("files", "diagnostics", "notes")}
+    return kept | {"complete": False}
+
+
 def check_version(folder: Folder, record: Record) -> None:
     """Refuse what a later release wrote."""
     version = record.get("format_version")

@@ -107,3 +107,9 @@ def test_a_url_is_read_and_its_credentials_are_not_shown(tmp_path):
             server.shutdown()
     assert network.n_links == 1
     assert "hunter2" not in f"{network.reading} {caught.value}"
+
+
+def test_an_example_says_that_an_option_for_files_does_nothing():
+    (notice,) = pfds.read_network("example:karate", format="edgelist").reading.notices
+    assert "--format" in notice
+    assert not pfds.read_network("example:karate", nodes=40).reading.notices
