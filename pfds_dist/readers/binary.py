@@ -15,12 +15,15 @@ import pyarrow as pa
 
 from pfds_dist import units
 from pfds_dist.errors import InputError
+from pfds_dist.readers.columns import plain
 from pfds_dist.readers.links import Links, numbered
 from pfds_dist.readers.matrices import array_links
 from pfds_dist.readers.objects import frame_links
 from pfds_dist.readers.request import Reader, unpacked_limit
 from pfds_dist.readers.rows import Rows, listed_blocks
 from pfds_dist.readers.table import read_table
+
+_PROSE = ("readme", "notes", "about", "legend", "license", "licence")
 
 
 @contextlib.contextmanager
@@ -75,7 +78,8 @@ def sheet_rows(data: bytes, reader: Reader) -> Rows:
             sheet.reset_dimensions()  # the declared size is often wrong
         if reader.options.sheet is None:
             sheets = [s for s in sheets if any(v is not None for row in s.values for v in row)]
-            sheets = [s for s in sheets if s.title.lower() in ("edges", "links")] or sheets
+            sheets = [s for s in sheets if plain(s.title) not in _PROSE] or sheets
+            sheets = [s for s in sheets if plain(s.title) in ("edges", "links")] or sheets
         sheet = sheets[
             reader.choose("sheet", [s.title for s in sheets], reader.options.sheet, "--sheet")
         ]

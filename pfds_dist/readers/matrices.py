@@ -35,6 +35,12 @@ def matrix_links(
         number = {name: i for i, name in enumerate(dict.fromkeys([*rows, *columns]))}
         column = np.array([number[name] for name in columns], np.int64)[column]
         labels, two_mode = list(number), len(number) == len(rows) + len(columns)
+        if not two_mode and (odd := set(rows) ^ set(columns)):
+            name = excerpt(next(name for name in labels if name in odd))
+            reader.notice(
+                f"Rows and columns of the same name are one node, but some names, such as {name}, "
+                "are on one side of the matrix only."
+            )
         if all(isinstance(name, str) for name in labels):
             labels = pa.array(labels, pa.large_string())
     count, off_diagonal = len(labels), row != column

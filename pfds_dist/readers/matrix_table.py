@@ -87,7 +87,7 @@ def _layout(rows: Rows, skip: int, reader: Reader) -> tuple[list[str] | None, bo
     columns = first[1:] if len(first) == width else first
     if reader.options.header is not False and body and len(columns) == width - 1:
         shared, distinct = set(names) & set(columns), len(set(names)) == len(names)
-        if not first[0] and height == width > 3 and shared == set(names):
+        if not first[0] and height == width > 3 and shared >= set(names) - {""}:
             return columns, True
         if all(map(is_number, names)):
             # R and pandas number the sides of a matrix without names.
@@ -146,14 +146,11 @@ def read_matrix_table(rows: Rows, skip: int, reader: Reader) -> Links | None:
         raise reader.error("the matrix has no rows")
     row, column, value = map(np.concatenate, zip(*pieces, strict=True))
     entries, square = (row, column, value), height == width - labelled
+    names = names if any(names) else []
     if names and columns:
         # R spells column names its own way: "a b" as "a.b", "1" as "X1", and none as "V1".
         spelt = [[re.sub(r"\W", ".", name).lower() for name in side] for side in (columns, names)]
         alike = square and all(c in (n, f"x{n}", f"v{n}") for c, n in zip(*spelt, strict=True))
-        if not square and set(names) & set(columns):
-            reader.notice(
-                "The matrix is not square. Rows and columns of the same name are one node."
-            )
         totals = names[-1].lower() in _MARGINS or columns[-1].lower() in _MARGINS
         if totals and len(set(value)) > 1:
             raise reader.error("the matrix ends in a row or column of totals; remove it")

@@ -229,3 +229,25 @@ def test_blocks_do_not_change_the_network_or_the_line_numbers(read, monkeypatch)
 def test_degree_files(read, text):
     network = read(text, degrees=True)
     assert (network.degrees.tolist(), network.reading.degrees_only) == ([2, 2, 1, 1], True)
+
+
+def test_a_sheet_of_notes_is_passed_over(tmp_path):
+    with pd.ExcelWriter(tmp_path / "book.xlsx") as book:
+        pd.DataFrame({"Collected in": ["May"]}).to_excel(book, sheet_name="Read me")
+        pd.DataFrame({"from": [1], "to": [2]}).to_excel(book, sheet_name="Data", index=False)
+    assert pairs(pfds.read_network(tmp_path / "book.xlsx")) == ["1-2"]
+
+
+def test_a_matrix_with_blank_or_misspelt_row_names(tmp_path):
+    def with_rows(*names):
+        cells = ["0,1,0,0", "1,0,1,0", "0,1,0,1", "0,0,1,0"]
+        lines = [",ann,bob,cy,dee", *map(",".join, zip(names, cells, strict=True))]
+        (tmp_path / "matrix.csv").write_text("\n".join(lines))
+        return pfds.read_network(tmp_path / "matrix.csv")
+
+    right = with_rows("ann", "bob", "cy", "dee")
+    assert not right.reading.notices
+    assert pairs(with_rows("", "", "", "")) == pairs(right) == ["ann-bob", "bob-cy", "cy-dee"]
+    assert (
+        "such as 'cyy', are on one side" in with_rows("ann", "bob", "cyy", "dee").reading.notices[0]
+    )
