@@ -91,6 +91,8 @@ def null_distribution(
             va="center",
             arrowprops={"arrowstyle": "-|>", "color": style.OBSERVED},
         )
+    if values.dtype.kind == "i" and np.ptp(ax.get_xlim()) < 5:  # one bar would fill the frame
+        ax.set_xlim(right=ax.get_xlim()[0] + 5)
     style.plain_ticks(ax.xaxis, whole=values.dtype.kind == "i")
     ax.legend(loc="upper left", ncols=2, **style.LEGEND)
     return ax
@@ -228,6 +230,7 @@ def significance_profile(result: Result, *, ax: Axes | None = None) -> Axes:
         rotation=90 if len(rows) > 6 else 0,
         fontsize=8,
     )
+    ax.tick_params("x", length=0, pad=2)  # upright names leave little room for the label
     ax.axhline(0, color="0.3", lw=0.8)
     ax.set_ylim(-1.05, 1.05)
     return ax

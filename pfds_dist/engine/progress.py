@@ -67,7 +67,8 @@ class Progress:
                 self._display.update({"text/html": "", "text/plain": ""}, raw=True)
 
     def _show_log(self, part: float, text: str) -> None:
-        log.info("%s: %s", self._title, text)
+        if self._finished < len(self._costs):
+            log.info("%s: %s", self._title, text)
         self._wait = min(2 * self._wait, 600)
 
     def _show_terminal(self, part: float, text: str) -> None:

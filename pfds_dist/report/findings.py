@@ -47,6 +47,12 @@ _MEANINGS = {
     "transitivity": "The share of two-link paths that close into a triangle.",
     "clustering": "How often two neighbours of a node are linked, averaged over the nodes.",
     "assortativity": "Whether linked nodes have like degrees (above 0) or unlike ones (below 0).",
+    **{
+        f"assortativity-{a}-{b}": f"The correlation of a link's source's {a}-degree with its "
+        f"target's {b}-degree."
+        for a in ("in", "out")
+        for b in ("in", "out")
+    },
 }
 
 
@@ -148,8 +154,9 @@ def findings(result: Result) -> list[Finding]:
     if len(profile := result.profile):
         upper = profile[profile["k1_min"] <= profile["k2_min"]]
         limits = {k: list(map(span, upper[f"{k}_min"], upper[f"{k}_max"])) for k in ("k1", "k2")}
+        ends = 1 + (upper["k1_min"] == upper["k2_min"])  # N(k,k') has a link inside a bin twice
         found += _cells(
-            upper.assign(**limits),
+            upper.assign(**limits, observed=upper["observed"] / ends, mean=upper["mean"] / ends),
             "degree pairing",
             "the count of links from degree {k1} to degree {k2} is",
         )

@@ -22,11 +22,7 @@ if TYPE_CHECKING:
     from pfds_dist.result import Result
 
 _MOST_DISTRIBUTIONS = 30
-_NULL, _MIXING, _NETWORK = (
-    "The observed values against chance",
-    "Who links to whom",
-    "The network and the chains",
-)
+_NULL, _MIXING = "The observed values against chance", "Who links to whom"
 
 
 @dataclass(frozen=True)
@@ -82,21 +78,20 @@ def _pictures(result: Result) -> Iterator[_Picture]:
             "degrees explain."
         )
         yield _Picture(_MIXING, "rich-club", caption, figures.rich_club)
-    yield _Picture(
-        _NETWORK,
-        "degree-distribution",
-        "The degrees, which every surrogate shares.",
-        figures.degree_distribution,
-    )
-    if varying := [row.statistic for row in rows if row.statistic in sampled and row.sd > 0]:
+    varying = [row.statistic for row in rows if row.statistic in sampled and row.sd > 0]
+    section = "The degrees and the chains" if varying else "The degrees"
+    caption = "The degrees, which every random network shares with this one."
+    yield _Picture(section, "degree-distribution", caption, figures.degree_distribution)
+    if varying:
+        # The trace of a count that is nearly always the same shows nothing.
+        varying = [name for name in varying if sampled[name].nunique() >= 5] or varying
         mixing = result.diagnostics["rewiring"]["by_statistic"]
         slowest = min(varying, key=lambda name: mixing[name]["ess"])
         caption = (
-            "The statistic that mixes most slowly. Chains that have mixed overlap, and do "
-            "not drift."
+            "One statistic along each chain. Chains that have mixed overlap, and do not drift."
         )
         yield _Picture(
-            _NETWORK,
+            section,
             "chain-trace",
             caption,
             functools.partial(figures.chain_trace, statistic=slowest),

@@ -50,7 +50,7 @@ def methods(result: Result) -> str:
         )
     if paper := [m for m in settings["models"] if m.startswith(("z", "naive", "powerlaw"))]:
         text.append(
-            f"The estimates {', '.join(paper)} follow Foster et al. (2007); where they give a "
+            f"The estimates by {', '.join(paper)} follow Foster et al. (2007); where they give a "
             "spread, it assumes independent links."
         )
     if "sequential" in settings["models"]:
@@ -86,6 +86,8 @@ def command(result: Result) -> str:
     options = {
         k: v for k, v in record["settings"].items() if v is not None and v != defaults.get(k)
     }
+    if not {"rewiring", "sequential"} & set(options["models"]):
+        del options["seed"], options["samples"]
     options["statistics"] = options["statistics"] + record["function_names"]
     kinds = {"directed": about["directed"], "degrees": about["degrees_only"]}
     options |= {name: True for name, chosen in kinds.items() if chosen}

@@ -145,7 +145,7 @@ def diagnostic_lines(result: Result) -> Iterable[str]:
         first = next(iter(fits.values()))
         values = ", ".join(f"{fit['value']:.2f} ({name})" for name, fit in fits.items())
         yield (
-            f"Mean neighbour degree falls as k^-nu for k from {first['k_min']:,} to "
+            f"Mean neighbour degree goes as k^-nu for k from {first['k_min']:,} to "
             f"{first['k_max']:,}, with nu = {values}."
         )
     yield from (note["text"] for note in result.record["notes"] if note["level"] == "info")

@@ -1,5 +1,6 @@
 import shlex
 import shutil
+from types import SimpleNamespace
 
 import networkx as nx
 import pandas as pd
@@ -95,6 +96,16 @@ def test_findings_are_plain_sentences(stores):
     assert (first.verdict, "p < 0.01, q < " in first.text) == ("more", True)
     page = (stores / "full/report.html").read_text()
     assert page.index("rough guide") < page.index("were dropped") < page.index("<img")
+
+
+def test_links_inside_a_bin_are_named_once_each():
+    graph = nx.disjoint_union(nx.complete_graph(6), nx.cycle_graph(60))
+    result = pfds.run(graph, statistics="profile", models="rewiring", samples=100, seed=1)
+    within = {2: "from degree 2-3 to degree 2-3 is 60,", 5: "from degree 4-5 to degree 4-5 is 15,"}
+    for k, sentence in within.items():
+        cell = result.profile.query(f"k1_min <= {k} <= k1_max and k1_min == k2_min")
+        only = SimpleNamespace(summary=result.summary, profile=cell, rich_club=result.rich_club)
+        assert sentence in findings(only)[0].detail
 
 
 def test_few_samples_do_not_make_a_large_gap_look_explained():
