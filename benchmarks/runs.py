@@ -93,13 +93,14 @@ def analytic(bench: Bench) -> Iterator[str]:
 
 
 def workers(bench: Bench) -> Iterator[str]:
-    """A long run on AS, as a whole process."""
-    options = (bench.address("AS"), *_PACE, "--samples", bench.size(12_000))
+    """A long run on AS, as a whole process. One of 4 samples shows what workers cannot share."""
     for kind in ((), ("--processes",))[: bench.size(2, 1)]:
-        one, two = (command(*options, "--workers", n, *kind).seconds for n in (1, 2))
+        run = functools.partial(command, bench.address("AS"), *_PACE, *kind, "--samples")
+        fixed = run(4, "--workers", 2).seconds
+        one, two = (run(bench.size(30_000), "--workers", n).seconds for n in (1, 2))
         yield (
             f"{'processes' if kind else 'threads'}: {one:.3g} s on one worker, {two:.3g} s on "
-            f"two; {one / two:.2f}x"
+            f"two; {one / two:.2f}x; 4 samples take {fixed:.2g} s"
         )
 
 
@@ -168,7 +169,7 @@ def growth(bench: Bench) -> Iterator[str]:
         f"ten times the links: {found[1][0] / found[0][0]:.1f}x the time, "
         f"{found[1][1] / found[0][1]:.1f}x the memory"
     )
-    for samples in (bench.size(10_000), bench.size(100_000, 40)):
+    for samples in (bench.size(10_000), bench.size(100_000, 40), bench.size(1_000_000, 400)):
         usage = command(bench.address("E. coli"), "--samples", samples)
         yield f"E. coli, {samples:,} samples: {usage.seconds:.1f} s, {usage.peak / 1e6:.0f} MB"
 
