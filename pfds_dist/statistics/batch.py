@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from pfds_dist.compiled.instructions import LANES, aligned_empty
+from pfds_dist.compiled.instructions import aligned_empty
 from pfds_dist.network.ranked import RankedNetwork
 from pfds_dist.statistics.bins import Bins
 from pfds_dist.statistics.cells import Cells, collect_cells
-from pfds_dist.statistics.counting import Lists
+from pfds_dist.statistics.counting import SLACK, Lists
 from pfds_dist.statistics.wedges import TriangleCounter
 
 
@@ -23,13 +23,15 @@ class Workspace:
 
     @cached_property
     def lists(self) -> Lists:
-        """Room for `counting.file_links`, and for a vector to be read from any list's end."""
+        """Room for `counting.file_links`."""
         ranked = self.ranked
         # A node is outranked by at most as many neighbours as its rank; twice that if directed.
         room = np.minimum(ranked.degree, np.arange(ranked.n_nodes) * (1 + ranked.directed))
         start = np.concatenate([[0], np.cumsum(room)]).astype(np.uint32)
         stop = aligned_empty(ranked.n_nodes, np.uint32)
-        return start, stop, aligned_empty(int(start[-1]) + LANES, np.uint32)
+        up = aligned_empty(int(start[-1]) + SLACK, np.uint32)
+        up[:] = 0
+        return start, stop, up
 
     @cached_property
     def triangle_counter(self) -> TriangleCounter:

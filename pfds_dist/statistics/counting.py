@@ -10,6 +10,8 @@ from pfds_dist.compiled.instructions import at, prefetch
 from pfds_dist.compiled.jit import inline, kernel
 
 _AHEAD = 16
+SLACK = 2 * _AHEAD
+"""Kernels read this far beyond the last list."""
 Lists = tuple[np.ndarray, np.ndarray, np.ndarray]
 """The arguments start, stop and up of `file_links`."""
 
@@ -28,6 +30,21 @@ def file_links(edges: np.ndarray, start: np.ndarray, stop: np.ndarray, up: np.nd
         u = max(a, b)
         up[stop[u]] = min(a, b)
         stop[u] += 1
+
+
+@inline
+def look_ahead(lists: Lists, u: int) -> None:
+    """Start loading the lists that a walk will visit soon after those of u's neighbours.
+
+    It goes through the room of u, not its list, whose length no branch predictor can guess. What
+    lies in unused room is 0 or left from another graph, so it is a node too.
+    """
+    start, stop, up = lists
+    for i in range(np.int64(start[u]), np.int64(start[u + 1])):
+        far = at(up, i + 2 * _AHEAD)
+        prefetch(start, far)
+        prefetch(stop, far)
+        prefetch(up, at(start, at(up, i + _AHEAD)))
 
 
 @inline
@@ -50,6 +67,7 @@ def count_node_triangles(
     for s in range(len(batch)):
         file_links(batch[s], start, stop, up)
         for u in range(len(stop)):
+            look_ahead((start, stop, up), u)
             if stop[u] - start[u] < 2:
                 continue
             set_marks(mark, up, start[u], stop[u], 1)

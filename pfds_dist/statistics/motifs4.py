@@ -8,13 +8,13 @@ import numpy as np
 
 from pfds_dist.analytic.motifs import SHAPES, induced
 from pfds_dist.analytic.prediction import Prediction
-from pfds_dist.compiled.instructions import count_bits, lowest_bit
+from pfds_dist.compiled.instructions import at, count_bits, lowest_bit, prefetch
 from pfds_dist.compiled.jit import inline, kernel
 from pfds_dist.errors import InputError
 from pfds_dist.network.classes import DegreeClasses
 from pfds_dist.statistics.batch import Batch
 from pfds_dist.statistics.bins import Bins
-from pfds_dist.statistics.counting import Lists, file_links, set_marks
+from pfds_dist.statistics.counting import SLACK, Lists, file_links, look_ahead, set_marks
 from pfds_dist.statistics.statistic import Estimate, Statistic
 
 
@@ -50,6 +50,7 @@ def _closed_shapes(
     file_links(edges, start, stop, up)
     paths = paws = diamonds = cliques = 0
     for u in range(len(stop)):
+        look_ahead(lists, u)
         first, last = np.int64(start[u]), np.int64(stop[u])
         for i in range(first, last):
             paths += (degree[u] - 1) * (degree[up[i]] - 1)
@@ -93,6 +94,11 @@ def _cycles(
     for u in range(len(stop) - 1, -1, -1):
         stamp = np.int64(u + 1) << 32  # a count belongs to u only if it carries this stamp
         for i in range(row[u], filled[u]):
+            far = at(near, i + 16)  # what is not filled yet is 0, or a node of another graph
+            prefetch(row, far)
+            prefetch(filled, far)
+            prefetch(near, at(row, at(near, i + 8)))
+            prefetch(near, at(filled, at(near, i + 3)))
             v = near[i]
             if v > u:
                 for j in range(row[v], filled[v]):
@@ -127,7 +133,7 @@ def _measure(batch: Batch) -> dict[str, np.ndarray]:
     local = np.zeros((longest + 1, longest // 64 + 1), np.int64)
     row = np.append(0, np.cumsum(degree)).astype(np.uint32)
     mark, filled = np.zeros((2, len(degree)), np.uint32)
-    on_link, near = np.empty(len(lists[2]), np.uint32), np.empty(row[-1], np.uint32)
+    on_link, near = np.empty(len(lists[2]), np.uint32), np.zeros(int(row[-1]) + SLACK, np.uint32)
     for s, edges in enumerate(batch.edges):
         copies[[0, 3, 4, 5], s] = _closed_shapes(edges, degree, lists, mark, on_link, local)
         copies[2, s] = _cycles(lists, row, filled, near, np.zeros(len(degree), np.int64))

@@ -11,7 +11,7 @@ import numpy as np
 
 from pfds_dist.compiled.jit import inline, kernel
 from pfds_dist.statistics.batch import Batch
-from pfds_dist.statistics.counting import Lists, set_marks
+from pfds_dist.statistics.counting import Lists, look_ahead, set_marks
 from pfds_dist.statistics.statistic import Statistic
 
 # The codes of the dyads (u, v), (u, w) and (v, w) in one triad of each class.
@@ -94,6 +94,7 @@ def _tally(
     for s in range(len(batch)):
         _file_dyads(batch[s], lists, code, mark)
         for u in range(len(stop)):
+            look_ahead(lists, u)
             for i in range(start[u], stop[u]):
                 mark[up[i]] = code[i]
                 dyads[u, code[i]] += 1
