@@ -15,6 +15,7 @@ LANES = 16
 """32-bit words in one cache line."""
 
 _I32, _I64 = ir.IntType(32), ir.IntType(64)
+_LINE = ir.VectorType(_I32, LANES)
 _HUGE_PAGE = 2 << 20
 
 
@@ -59,13 +60,16 @@ def _at(typing: Any, array: Any, index: Any) -> Any:
     return array.dtype(array, index), emit
 
 
+def _repeated(builder: Any, word: Any) -> Any:
+    first = builder.insert_element(_LINE(None), word, _I32(0))
+    return builder.shuffle_vector(first, first, _LINE(None))
+
+
 def _line_and_value(context: Any, builder: Any, signature: Any, args: Any) -> tuple[Any, Any]:
     """The address of 16 words, and the third argument repeated 16 times."""
-    vector = ir.VectorType(_I32, LANES)
-    address = builder.bitcast(_address(context, builder, signature, args), vector.as_pointer())
+    address = builder.bitcast(_address(context, builder, signature, args), _LINE.as_pointer())
     word = context.cast(builder, args[2], signature.args[2], types.uint32)
-    first = builder.insert_element(vector(None), word, _I32(0))
-    return address, builder.shuffle_vector(first, first, vector(None))
+    return address, _repeated(builder, word)
 
 
 @intrinsic
@@ -92,11 +96,23 @@ def _set_lanes(typing: Any, array: Any, index: Any, value: Any, lanes: Any) -> A
 
 
 @intrinsic
+def _or_matching(typing: Any, array: Any, index: Any, value: Any, bits: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        address, every = _line_and_value(context, builder, signature, args)
+        line = builder.load(address, align=4)
+        changed = builder.or_(line, _repeated(builder, builder.trunc(args[3], _I32)))
+        equal = builder.icmp_unsigned("==", line, every)
+        builder.store(builder.select(equal, changed, line), address, align=4)
+        return context.get_dummy_value()
+
+    return types.void(array, index, value, bits), emit
+
+
+@intrinsic
 def _copy_lanes(typing: Any, array: Any, index: Any, source: Any, first: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        line = ir.VectorType(_I32, LANES).as_pointer()
         target, origin = (
-            builder.bitcast(_address(context, builder, signature, args, place), line)
+            builder.bitcast(_address(context, builder, signature, args, place), _LINE.as_pointer())
             for place in (0, 2)
         )
         builder.store(builder.load(origin, align=4), target, align=4)
@@ -135,6 +151,8 @@ matching_lanes: Any = _matching_lanes
 """matching_lanes(array, index, value): bit i is set where array[index + i] == value, i < 16."""
 set_lanes: Any = _set_lanes
 """set_lanes(array, index, value, lanes): array[index + i] = value where bit i of lanes is set."""
+or_matching: Any = _or_matching
+"""or_matching(array, index, value, bits): array[index + i] |= bits where it is value, i < 16."""
 copy_lanes: Any = _copy_lanes
 """copy_lanes(array, index, source, first): array[index + i] = source[first + i], i < 16."""
 at: Any = _at

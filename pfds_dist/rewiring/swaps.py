@@ -13,13 +13,19 @@ in the meantime is taken afresh, so the outcome is that of plain steps in order.
 
 import numpy as np
 
-from pfds_dist.compiled.instructions import at, matching_lanes, prefetch, rarely, set_lanes
+from pfds_dist.compiled.instructions import (
+    at,
+    matching_lanes,
+    or_matching,
+    prefetch,
+    rarely,
+    set_lanes,
+)
 from pfds_dist.compiled.jit import inline, kernel
 from pfds_dist.compiled.streams import random_word
 from pfds_dist.rewiring.linkset import (
     EMPTY,
     SPILLED,
-    TAGS,
     Hashing,
     add,
     bucket_of,
@@ -47,8 +53,9 @@ def _draw(block: np.ndarray, key: np.uint64, step: int, links: int, directed: bo
     shift = np.uint64(1 if directed else 0)
     link = np.uint64(step) % np.uint64(links)
     for i in range(BLOCK):
-        block[_P + i] = link << np.uint64(1) | np.uint64(1)
-        link = np.uint64(0) if link == np.uint64(links - 1) else link + np.uint64(1)
+        block[_P + i] = (link + np.uint64(i)) << np.uint64(1) | np.uint64(1)
+    for i in range(links - np.int64(link), BLOCK):  # past the last link, in few blocks
+        block[_P + i] = 2 * ((np.int64(link) + i) % links) + 1
     for i in range(BLOCK):
         product = (random_word(key, step + i) >> np.uint64(32)) * choices
         q = (product >> np.uint64(32)) << shift | shift
@@ -149,9 +156,7 @@ def _fast_step(
     if rarely(free_ad & free_cb & _ROOMY != _ROOMY):
         return -1
     ab, cd = at(block, _BUCKET + _AB + i), at(block, _BUCKET + _CD + i)
-    old_ab = matching_lanes(table, ab, at(block, _KEY + _AB + i)) & TAGS
-    old_cd = matching_lanes(table, cd, at(block, _KEY + _CD + i)) & TAGS
-    if rarely(old_ab * old_cd == 0):
+    if rarely(at(table, ab + SPILLED) & at(table, cd + SPILLED) != EMPTY):
         return -1
     key_ad, key_cb = at(block, _KEY + _AD + i), at(block, _KEY + _CB + i)
     taken = matching_lanes(table, ad, key_ad) | matching_lanes(table, cb, key_cb)
@@ -159,12 +164,38 @@ def _fast_step(
     # Whole buckets are written, so the next step's loads need not wait to learn the addresses.
     set_lanes(table, ad, key_ad, free_ad & -free_ad & accept)
     set_lanes(table, cb, key_cb, free_cb & -free_cb & accept)
-    set_lanes(table, ab, EMPTY, old_ab & accept)
-    set_lanes(table, cd, EMPTY, old_cd & accept)
+    or_matching(table, ab, at(block, _KEY + _AB + i), accept)  # all ones is EMPTY
+    or_matching(table, cd, at(block, _KEY + _CD + i), accept)
     change = np.int64(at(block, _CHANGE + i)) & accept
     ends[np.uint64(p)] ^= change
     ends[np.uint64(q)] ^= change
     return -accept
+
+
+@kernel
+def _fast_steps(
+    ends: np.ndarray,
+    links: np.ndarray,
+    table: np.ndarray,
+    blocks: tuple[np.ndarray, np.ndarray, np.ndarray],
+    first: int,
+    count: int,
+) -> tuple[int, int]:
+    """Go on to the first step that needs the plain path. Returns it, and how many moved links.
+
+    With no call in this loop, its values stay in registers.
+    """
+    now, soon, later = blocks
+    accepted = 0
+    for i in range(first, count):
+        prefetch(ends, at(later, _Q + i))
+        for link in range(4):
+            prefetch(table, at(soon, _BUCKET + link * BLOCK + i))
+        moved = _fast_step(ends, links, table, now, i)
+        if rarely(moved < 0):
+            return i, accepted
+        accepted += moved
+    return count, accepted
 
 
 @kernel
@@ -189,16 +220,14 @@ def swap(
         _draw(later, key, start + done + 2 * BLOCK, len(links), hashing.directed)
         if done >= -BLOCK:
             _read(soon, links, hashing)
-        if done >= 0:
-            for i in range(min(BLOCK, steps - done)):
-                prefetch(ends, at(later, _Q + i))
-                for link in range(4):
-                    prefetch(table, at(soon, _BUCKET + link * BLOCK + i))
-                moved = _fast_step(ends, links, table, now, i)
-                if rarely(moved < 0):
-                    p, q = np.int64(at(now, _P + i)), np.int64(at(now, _Q + i))
-                    moved = _plain_step(ends, table, spill, hashing, p, q)
-                accepted += moved
+        i, count = 0, min(BLOCK, steps - done) if done >= 0 else 0
+        while i < count:
+            i, moved = _fast_steps(ends, links, table, (now, soon, later), i, count)
+            accepted += moved
+            if i < count:
+                p, q = np.int64(at(now, _P + i)), np.int64(at(now, _Q + i))
+                accepted += _plain_step(ends, table, spill, hashing, p, q)
+                i += 1
         now, soon, later = soon, later, now
     return accepted
 
