@@ -66,9 +66,10 @@ def in_turns(calls: dict[str, Callable[[], float]], rounds: int) -> dict[str, fl
 
 @dataclass(frozen=True)
 class Usage:
-    """Of one process."""
+    """Of one process. Its children count in `cpu_seconds` only."""
 
     seconds: float
+    cpu_seconds: float
     peak: float
     output: str
 
@@ -77,14 +78,16 @@ def python(code: str, *arguments: Any) -> Usage:
     """Run code in a new interpreter. Its peak memory is read from Linux's /proc."""
     report = "print([l.split()[1] for l in open('/proc/self/status') if 'VmHWM' in l][0])"
     program = f"import atexit\natexit.register(lambda: {report})\n{code}"
-    start = time.perf_counter()
+    start, used = time.perf_counter(), sum(os.times()[2:4])
     done = subprocess.run(
         [sys.executable, "-c", program, *map(str, arguments)], capture_output=True, text=True
     )
     if done.returncode:
         sys.exit(done.stderr)
     output, _, peak = done.stdout.strip().rpartition("\n")
-    return Usage(time.perf_counter() - start, 1024 * float(peak), output)
+    return Usage(
+        time.perf_counter() - start, sum(os.times()[2:4]) - used, 1024 * float(peak), output
+    )
 
 
 def command(*arguments: Any) -> Usage:

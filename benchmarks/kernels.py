@@ -100,7 +100,7 @@ def swaps(bench: Bench) -> Iterator[str]:
         calls["floor"] = _floor(
             chain.state.nbytes + chain._memory[2].nbytes, bench.size(3 * 10**7, 1000)
         )
-        rates = in_turns(calls, bench.size(1 if name == LARGE else 5, 1))
+        rates = in_turns(calls, bench.size(1 if name == LARGE else 9, 1))
         fastest = max(rate for key, rate in rates.items() if key not in ("ours", "floor"))
         listed = ", ".join(f"{key} {rate:.3g}" for key, rate in rates.items())
         yield (

@@ -97,10 +97,11 @@ def workers(bench: Bench) -> Iterator[str]:
     for kind in ((), ("--processes",))[: bench.size(2, 1)]:
         run = functools.partial(command, bench.address("AS"), *_PACE, *kind, "--samples")
         fixed = run(4, "--workers", 2).seconds
-        one, two = (run(bench.size(30_000), "--workers", n).seconds for n in (1, 2))
+        one, two = (run(bench.size(30_000), "--workers", n) for n in (1, 2))
         yield (
-            f"{'processes' if kind else 'threads'}: {one:.3g} s on one worker, {two:.3g} s on "
-            f"two; {one / two:.2f}x; 4 samples take {fixed:.2g} s"
+            f"{'processes' if kind else 'threads'}: {one.seconds:.3g} s on one worker, "
+            f"{two.seconds:.3g} s on two; {one.seconds / two.seconds:.2f}x, with "
+            f"{two.cpu_seconds / two.seconds:.2f} cores busy; 4 samples take {fixed:.2g} s"
         )
 
 
