@@ -123,5 +123,5 @@ def frame_links(frame: Any, reader: Reader, *, text: bool = False) -> Links:
         links = array_links(ends.to_numpy(object if mixed else None), reader, text=text)
     links.weighted = weight is not None
     if weight is not None and options.threshold is not None:
-        links.weights = as_weights(frame.iloc[:, weight].to_numpy(na_value=np.nan), reader)
+        links.weights = as_weights(frame.iloc[:, weight].to_numpy(object, na_value=np.nan), reader)
     return links
