@@ -13,7 +13,7 @@ import pandas as pd
 from pfds_dist.errors import InputError, StoreError, unknown_name
 from pfds_dist.network.graph import Network
 from pfds_dist.store.folder import Folder
-from pfds_dist.store.formats import ARRAYS, from_parquet, from_zarr, table_file
+from pfds_dist.store.formats import ARRAYS, from_parquet, from_zarr, release_memory, table_file
 from pfds_dist.store.record import Record, read_checked, read_record
 
 if TYPE_CHECKING:
@@ -50,7 +50,9 @@ class Result:
     @cached_property
     def samples(self) -> pd.DataFrame:
         """One row for each rewired surrogate."""
-        return self._table("samples")
+        table = self._table("samples")
+        release_memory()  # Arrow would keep a copy's worth
+        return table
 
     @cached_property
     def knn(self) -> pd.DataFrame:

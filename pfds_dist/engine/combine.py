@@ -25,7 +25,7 @@ from pfds_dist.engine.tasks import OBSERVED, read_pace, read_rows
 from pfds_dist.statistics.registry import STATISTICS
 from pfds_dist.statistics.significance import significance_profile, z_score
 from pfds_dist.statistics.statistic import Estimate
-from pfds_dist.store.formats import table_file, to_parquet
+from pfds_dist.store.formats import release_memory, table_file, to_parquet
 from pfds_dist.store.record import Record
 
 _NUMBERS = ["observed", "mean", "sd", "se", "z", "p"]
@@ -35,6 +35,7 @@ def read_ensemble(context: Context, model: str) -> Ensemble:
     """All the samples of a sampled model, in order."""
     ensemble = Ensemble.unpack(context.parts.require(total_name(model, context.settings.samples)))
     ensemble.sort()
+    release_memory()
     return ensemble
 
 

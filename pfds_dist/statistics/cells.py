@@ -60,10 +60,8 @@ def collect_cells(batch: np.ndarray, class_of: np.ndarray, classes: int, directe
     room = len(batch) * min(batch.shape[1], classes**2) + 1
     row, column, count = np.empty((3, room), np.uint32)
     cells = Cells(np.zeros(len(batch) + 1, np.int64), row, column, count)
-    table, block = (
-        np.zeros((classes, classes), np.uint32),
-        np.zeros((_BLOCK + _AHEAD, 2), np.uint32),
-    )
+    table = np.zeros((classes, classes), np.uint32)
+    block = np.zeros((_BLOCK + _AHEAD, 2), np.uint32)
     _collect(batch, class_of, directed, table, block, cells)
     return cells
 
