@@ -6,8 +6,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from pfds_dist.api.running import Address, write_report
 from pfds_dist.engine.combine import combine, read_ensemble
 from pfds_dist.engine.context import NETWORK, Context
@@ -101,6 +99,6 @@ def _renumbered(runs: list[Context], model: str) -> Iterator[Ensemble]:
     for run in runs:
         ensemble = read_ensemble(run, model)
         for name in offsets.keys() & ensemble.columns.keys():
-            numbers = np.concatenate(ensemble.columns[name]) + offsets[name]
+            numbers = ensemble.columns[name][0] + offsets[name]  # sorted, so in one piece
             ensemble.columns[name], offsets[name] = [numbers], int(numbers.max()) + 1
         yield ensemble

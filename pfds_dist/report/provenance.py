@@ -6,6 +6,7 @@ import shlex
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
+from pfds_dist.engine.settings import Settings
 from pfds_dist.report.text import counted
 
 if TYPE_CHECKING:
@@ -86,7 +87,7 @@ def command(result: Result) -> str:
     options = {
         k: v for k, v in record["settings"].items() if v is not None and v != defaults.get(k)
     }
-    if not {"rewiring", "sequential"} & set(options["models"]):
+    if not Settings.from_json(record["settings"]).sampled:
         del options["seed"], options["samples"]
     options["statistics"] = options["statistics"] + record["function_names"]
     kinds = {"directed": about["directed"], "degrees": about["degrees_only"]}
