@@ -11,7 +11,7 @@ import pfds_dist as pfds
 from benchmarks.bench import FILES, data_folder
 from benchmarks.sequences import generated_networks
 from pfds_dist.analytic.maxent_limits import COARSE
-from pfds_dist.analytic.motifs import SHAPES
+from pfds_dist.estimates.shapes import SHAPES
 
 MODELS = ["maxent", "z4", "z3", "z3-approx", "naive", "naive-noself", "erdos-renyi"]
 WITH_MOTIFS = ("example:karate", FILES["E. coli"], "yeast_gavin2006.txt", FILES["AS"])

@@ -15,7 +15,7 @@ from benchmarks.bench import FILES, LARGE, Bench, in_turns, seconds
 from pfds_dist.compiled.instructions import aligned_empty, at, prefetch
 from pfds_dist.compiled.jit import kernel
 from pfds_dist.network.ranked import RankedNetwork
-from pfds_dist.rewiring.chain import Chain
+from pfds_dist.sampling.chain import Chain
 from pfds_dist.statistics.batch import Batch, Workspace
 from pfds_dist.statistics.bins import Bins
 from pfds_dist.statistics.registry import STATISTICS

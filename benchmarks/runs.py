@@ -11,8 +11,8 @@ from unittest import mock
 import pfds_dist as pfds
 from benchmarks.bench import Bench, command, in_turns, python, seconds
 from benchmarks.kernels import as_igraph
-from pfds_dist.engine import sampling
-from pfds_dist.engine.exports import edge_list
+from pfds_dist.plan import segments
+from pfds_dist.plan.exports import edge_list
 from pfds_dist.store.parts import Parts
 
 _PACE = ("--gap", 5, "--burn-in", 10)
@@ -23,7 +23,7 @@ _LIBRARIES = (
 _CHAIN_MEMORY = """
 import sys, time, numpy as np, pfds_dist as pfds
 from pfds_dist.network.ranked import RankedNetwork
-from pfds_dist.rewiring.chain import Chain
+from pfds_dist.sampling.chain import Chain
 from pfds_dist.statistics.batch import Batch, Workspace
 from pfds_dist.statistics.bins import Bins
 from pfds_dist.statistics.registry import STATISTICS
@@ -123,7 +123,7 @@ def overhead(bench: Bench) -> Iterator[str]:
     for name, samples in (("AS", 4000), ("WWW", 200)):
         network, spent["work"] = bench.network(name), 0.0
         with (
-            mock.patch.object(sampling.Segment, "compute", timed(sampling.Segment.compute, 1)),
+            mock.patch.object(segments.Segment, "compute", timed(segments.Segment.compute, 1)),
             mock.patch.object(Parts, "read", timed(Parts.read, -1)),
             mock.patch.object(Parts, "write", timed(Parts.write, -1)),
         ):

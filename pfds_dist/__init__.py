@@ -16,11 +16,11 @@ if TYPE_CHECKING:
     from pfds_dist import analytic, figures
     from pfds_dist.api.links import links
     from pfds_dist.api.merging import merge
+    from pfds_dist.api.result import Result, open_result
     from pfds_dist.api.running import run
     from pfds_dist.api.surrogates import surrogates
     from pfds_dist.network.graph import Network
-    from pfds_dist.readers import read_network
-    from pfds_dist.result import Result, open_result
+    from pfds_dist.readers.reading import read_network
 
 __all__ = [
     "InputError",
@@ -46,9 +46,9 @@ _HOMES = {
     "merge": "api.merging",
     "run": "api.running",
     "surrogates": "api.surrogates",
-    **dict.fromkeys(("Result", "open_result"), "result"),
+    **dict.fromkeys(("Result", "open_result"), "api.result"),
     "Network": "network.graph",
-    "read_network": "readers",
+    "read_network": "readers.reading",
 }
 
 

@@ -3,9 +3,10 @@
 import numpy as np
 
 import pfds_dist as pfds
-from pfds_dist.analytic.models import MODELS
-from pfds_dist.analytic.prediction import Problem
+from pfds_dist.ensembles.ensemble import Problem
+from pfds_dist.ensembles.registry import ENSEMBLES
 from pfds_dist.network.ranked import RankedNetwork
+from pfds_dist.plan.settings import Settings
 from pfds_dist.statistics.batch import Batch, Workspace
 from pfds_dist.statistics.bins import Bins
 from pfds_dist.statistics.registry import STATISTICS
@@ -13,13 +14,12 @@ from pfds_dist.statistics.registry import STATISTICS
 
 def predict(graph, model, hubs=0, rows_at_a_time=2):
     ranked = RankedNetwork(pfds.read_network(graph))
-    problem, size, sums = Problem(ranked.classes, ranked.forced, hubs), len(ranked.classes), {}
-    wanted = {"link": MODELS[model].link, **({} if ranked.directed else MODELS[model].sums)}
-    for name, total in wanted.items():
+    problem, size, sums = Problem(ranked, Settings(hubs=hubs)), len(ranked.classes), {}
+    for name, total in list(ENSEMBLES[model].sums.items())[: 1 if ranked.kind.ordered else None]:
         step = size if total.whole else rows_at_a_time
         spans = [range(i, min(i + step, size)) for i in range(0, size, step)]
         sums[name] = np.concatenate([total.rows(problem, sums.get("link"), span) for span in spans])
-    return MODELS[model].predict(problem, sums)
+    return ENSEMBLES[model].predict(problem, sums)
 
 
 def expect(prediction, statistic, bins="log"):

@@ -10,9 +10,9 @@ import pytest
 
 import pfds_dist as pfds
 from pfds_dist.cli import pfds as commands
-from pfds_dist.engine.cluster import CLUSTER_KEYS
-from pfds_dist.engine.settings import MODEL_NAMES
-from pfds_dist.readers.formats import FORMATS
+from pfds_dist.cluster.description import CLUSTER_KEYS
+from pfds_dist.ensembles.registry import ENSEMBLES
+from pfds_dist.readers.registry import FORMATS
 from pfds_dist.statistics.registry import STATISTICS
 from tests.processes import ROOT
 
@@ -68,7 +68,7 @@ def test_the_grid_of_models_and_statistics():
         samples=30,
         seed=1,
         gamma=2.5,
-        models=MODEL_NAMES,
+        models=list(ENSEMBLES),
         statistics=[row[0] for row in rows],
     )
     for name, *cells in rows:

@@ -3,13 +3,6 @@
 `docs/paper.md` maps each equation to its function.
 """
 
-from pfds_dist.analytic.correlations import (
-    assortativity,
-    correlation_profile,
-    link_counts,
-    mean_neighbour_degree,
-    profile_z_score,
-)
 from pfds_dist.analytic.likelihoods import (
     link_erdos_renyi,
     link_naive,
@@ -30,12 +23,18 @@ from pfds_dist.analytic.partition import (
     subgraph_likelihood,
 )
 from pfds_dist.analytic.powerlaw import (
-    Exponent,
     fit_gamma,
-    fit_nu,
     knn_power_law,
     knn_power_law_elementary,
 )
+from pfds_dist.estimates.correlations import (
+    assortativity,
+    correlation_profile,
+    link_counts,
+    mean_neighbour_degree,
+    profile_z_score,
+)
+from pfds_dist.estimates.exponents import Exponent, fit_nu
 
 __all__ = [
     "Exponent",

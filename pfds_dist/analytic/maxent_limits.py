@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pfds_dist.analytic.maxent import Fluctuations
+from pfds_dist.estimates.fluctuations import Fluctuations
 
 COARSE = 0.02
 """Above this coarseness, most generated sequences miss the accuracy that the docs state."""

@@ -7,8 +7,8 @@ the node's pairs.
 
 import numpy as np
 
-from pfds_dist.analytic.maxent import Fluctuations
 from pfds_dist.compiled.jit import inline, summing_kernel
+from pfds_dist.estimates.fluctuations import Fluctuations
 from pfds_dist.network.classes import DegreeClasses
 
 _EXCLUSIVE = 1e30

@@ -9,29 +9,8 @@ import numpy as np
 
 from pfds_dist.analytic.maxent_triangles import node_freedom, rivalry
 from pfds_dist.compiled.jit import inline, summing_kernel
+from pfds_dist.estimates.shapes import SHAPES
 from pfds_dist.network.classes import DegreeClasses
-
-SHAPES = ("path4", "star4", "cycle4", "paw", "diamond", "clique4")
-
-_COPIES = np.array(
-    [
-        [1, 0, 4, 2, 6, 12],
-        [0, 1, 0, 1, 2, 4],
-        [0, 0, 1, 0, 1, 3],
-        [0, 0, 0, 1, 4, 12],
-        [0, 0, 0, 0, 1, 6],
-        [0, 0, 0, 0, 0, 1],
-    ]
-)
-"""_COPIES[i, j]: how many copies of shape i lie in shape j."""
-
-
-def induced(copies: np.ndarray) -> np.ndarray:
-    """Induced counts from counts of copies, with the shapes along the first axis."""
-    counts = copies.copy()
-    for i in reversed(range(len(SHAPES))):
-        counts[i] -= _COPIES[i, i + 1 :] @ counts[i + 1 :]
-    return counts
 
 
 @inline

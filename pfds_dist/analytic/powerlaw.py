@@ -1,25 +1,13 @@
-"""Power laws: the mean neighbour degree they imply, and fits of the exponents gamma and nu."""
-
-from dataclasses import dataclass
+"""Power laws: the mean neighbour degree they imply, and the fit of gamma."""
 
 import mpmath
 import numpy as np
 from numpy.typing import ArrayLike
 
 from pfds_dist.errors import InputError
+from pfds_dist.estimates.exponents import Exponent
 
 _FEWEST_TAIL_NODES = 10
-_FEWEST_POINTS = 5
-
-
-@dataclass(frozen=True)
-class Exponent:
-    """A fitted exponent, its standard error, and the degrees that the fit used."""
-
-    value: float
-    error: float
-    k_min: int
-    k_max: int
 
 
 def knn_power_law(k: ArrayLike, links: int, gamma: float) -> np.ndarray:
@@ -78,19 +66,4 @@ def _fit_tail(k: np.ndarray, n: np.ndarray) -> tuple[float, Exponent]:
     distance = np.abs(fitted - [above, above + n / n.sum()]).max()
     return distance, Exponent(
         float(gamma), float(n.sum() * curvature) ** -0.5, int(k[0]), int(k[-1])
-    )
-
-
-def fit_nu(k: ArrayLike, knn: ArrayLike, k_min: float) -> Exponent | None:
-    """nu in <k'>_k ~ k^-nu, by least squares on logarithms, over the degrees from `k_min` up.
-
-    None if there are fewer than five such degrees.
-    """
-    x, y = np.asarray(k, float), np.asarray(knn, float)
-    used = (x >= max(k_min, 1)) & (y > 0)
-    if len(np.unique(x[used])) < _FEWEST_POINTS:
-        return None
-    line, covariance = np.polyfit(np.log(x[used]), np.log(y[used]), 1, cov=True)
-    return Exponent(
-        -float(line[0]), float(covariance[0, 0]) ** 0.5, int(x[used].min()), int(x[used].max())
     )

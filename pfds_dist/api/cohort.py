@@ -1,7 +1,5 @@
 """Many networks under one job: one cluster, a result for each, and one combined table."""
 
-from __future__ import annotations
-
 import logging
 import os
 import re
@@ -13,17 +11,18 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from pfds_dist.addresses import redacted
+from pfds_dist.api.driver import Run, check_same_run
 from pfds_dist.api.job import Job
 from pfds_dist.api.running import finish
-from pfds_dist.engine.cluster import open_executor
-from pfds_dist.engine.driver import Run, check_same_run
-from pfds_dist.engine.executor import Executor
-from pfds_dist.engine.settings import Settings, differences
+from pfds_dist.cluster.executor import Executor
+from pfds_dist.cluster.starting import open_executor
 from pfds_dist.errors import PfdsError, RunError, StoreError
+from pfds_dist.network.kinds.registry import kind_of
+from pfds_dist.plan.settings import Settings, differences
 from pfds_dist.report.text import reading_lines
 from pfds_dist.store.cohort import COHORT, COHORT_FORMAT, find_cohort
+from pfds_dist.store.encoding import to_parquet
 from pfds_dist.store.folder import Folder
-from pfds_dist.store.formats import to_parquet
 from pfds_dist.store.lease import leased
 from pfds_dist.store.record import Record, json_bytes
 
@@ -60,7 +59,7 @@ def _planned(job: Job, folder: Folder) -> tuple[Job, Record, dict[str, str]]:
     if earlier is None and folder.contents():
         raise StoreError(f"{folder} holds other files; choose a new or empty folder for the cohort")
     stored = Settings.from_json(earlier["settings"]) if earlier else None
-    settings = job.request.settings(bool(job.reading["directed"]), stored)
+    settings = job.request.settings(kind_of(job.reading), stored)
     if stored:
         check_same_run(folder, differences(stored, settings, ["samples"]))
     sources = earlier["sources"] if earlier else {}

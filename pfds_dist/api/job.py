@@ -11,17 +11,20 @@ from dataclasses import dataclass
 from typing import Any
 
 from pfds_dist.addresses import filesystem, local_path, redacted
-from pfds_dist.engine.cluster import CLUSTER_KEYS, Cluster
-from pfds_dist.engine.settings import SETTING_NAMES, Request
+from pfds_dist.cluster.description import CLUSTER_KEYS, Cluster
 from pfds_dist.errors import InputError, unknown_name
 from pfds_dist.network.graph import Network
-from pfds_dist.readers import read_network
-from pfds_dist.readers.request import READ_OPTIONS, Reader, ReadOptions
-from pfds_dist.readers.text import to_utf8
+from pfds_dist.options import checked, declared, picked
+from pfds_dist.plan.request import Request
+from pfds_dist.plan.settings import Settings
+from pfds_dist.readers.decoding import to_utf8
+from pfds_dist.readers.read_options import READ_OPTIONS, Nature, ReadOptions
+from pfds_dist.readers.reader import Reader
+from pfds_dist.readers.reading import read_network
 from pfds_dist.store.folder import Folder
 
 _TABLES = ("read", "storage", "cluster")
-_KEYS = ("input", "store", *SETTING_NAMES, "directed", "degrees", *_TABLES)
+_KEYS = ("input", "store", *declared(Settings), *declared(Nature), *_TABLES)
 _WHERE = ("kind", "scheduler", "scheduler_file")
 _PATH_KEYS = ("scheduler_file", "tls_ca_file", "tls_cert", "tls_key")
 _NO_FILE = ("example:", "generate:")
@@ -57,9 +60,6 @@ class Job:
             return {**values, **{name: given[name] for name in names if name in given}}
 
         top = section(_KEYS, content)
-        for name in ("directed", "degrees"):
-            if not isinstance(top.get(name, False), bool):
-                raise InputError(f"{name} must be true or false, not {top[name]!r}")
         read, storage = section(READ_OPTIONS, content.get("read", {})), content.get("storage")
         ReadOptions.of(read)
         cluster = dict(content.get("cluster", {}))
@@ -70,12 +70,12 @@ class Job:
         inputs = [
             path for name, found in zip(names, matches, strict=True) for path in found or [name]
         ]
-        read |= {"directed": top.get("directed"), "degrees": top.get("degrees", False)}
+        read |= checked(Nature, picked(Nature, top))
         return cls(
             inputs=tuple(dict.fromkeys(inputs)),
             is_cohort=isinstance(top["input"], list) or any(matches),
             store=Folder(top["store"], storage) if "store" in top else None,
-            request=Request.of({name: top.get(name) for name in SETTING_NAMES}, home),
+            request=Request.of(top, home),
             reading=read | {"storage_options": storage},
             cluster=Cluster.of(section(CLUSTER_KEYS, cluster)),
         )

@@ -1,7 +1,5 @@
 """Link likelihoods for the observed links, for listed pairs, or for all pairs."""
 
-from __future__ import annotations
-
 import logging
 import os
 from collections.abc import Mapping, Sequence
@@ -13,19 +11,22 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pfds_dist import units
-from pfds_dist.analytic.models import MODELS
+from pfds_dist.api.driver import Run, persist, run_missing, scratch_folder
+from pfds_dist.api.result import Result
 from pfds_dist.api.running import Address, read_aloud
-from pfds_dist.engine.cluster import Cluster, open_executor
-from pfds_dist.engine.driver import Run, persist, run_missing, scratch_folder
-from pfds_dist.engine.executor import Executor
-from pfds_dist.engine.exports import BLOCK, PairBlock, check_room, pair_array
-from pfds_dist.engine.settings import REWIRING, Request
+from pfds_dist.cluster.description import Cluster
+from pfds_dist.cluster.executor import Executor
+from pfds_dist.cluster.starting import open_executor
+from pfds_dist.ensembles.registry import ENSEMBLES
 from pfds_dist.errors import InputError, StoreError
 from pfds_dist.network.graph import Network, text_labels
-from pfds_dist.readers import listed_pairs
-from pfds_dist.result import Result
+from pfds_dist.options import picked
+from pfds_dist.plan.exports import BLOCK, PairBlock, check_room, pair_array
+from pfds_dist.plan.request import Request
+from pfds_dist.readers.read_options import Nature
+from pfds_dist.readers.reading import listed_pairs
+from pfds_dist.store.encoding import ZarrWriter, open_zarr_folder, to_parquet
 from pfds_dist.store.folder import Folder
-from pfds_dist.store.formats import ZarrWriter, open_zarr_folder, to_parquet
 
 log = logging.getLogger("pfds_dist")
 TABLE, ARRAY = "links.parquet", "links.zarr"
@@ -60,11 +61,10 @@ def links(
     >>> links("example:karate", [(0, 33)], models="z3-approx")["z3-approx"].round(3).tolist()
     [0.636]
     """
-    given = {"models": models, "samples": samples, "seed": seed, "hubs": hubs}
-    request = links_request(given | {"burn_in": burn_in, "gap": gap, "chains": chains})
-    network = read_aloud(graph, directed=directed, degrees=degrees, storage_options=storage_options)
+    given = dict(locals())
+    request, cluster = links_request(given), Cluster.of(picked(Cluster, given))
+    network = read_aloud(graph, **picked(Nature, given), storage_options=storage_options)
     folder = None if store is None else Folder(store, storage_options)
-    cluster = Cluster.of({"workers": workers})
     if isinstance(pairs, str) and pairs == "all":
         if folder is None:
             raise InputError("all pairs are written to disk, so they need a store")
@@ -76,9 +76,9 @@ def links(
 def links_request(given: Mapping[str, Any]) -> Request:
     """A request for link likelihoods alone."""
     request = Request.of({**given, "models": given.get("models") or ["maxent"], "statistics": []})
-    able = [REWIRING, *(name for name, model in MODELS.items() if model.link)]
     for name in request.given["models"]:
-        if name not in able:
+        if not ENSEMBLES[name].gives_links:
+            able = [name for name, model in ENSEMBLES.items() if model.gives_links]
             raise InputError(
                 f"the model {name} gives no link likelihoods. These do: {', '.join(able)}."
             )
@@ -91,7 +91,7 @@ def _class_tables(result: Result, models: Sequence[str]) -> dict[str, np.ndarray
     tables = {}
     for model in models:
         tables[model] = result.arrays["link_likelihood"].sel(model=model).values
-        if model == REWIRING:
+        if ENSEMBLES[model].draws:
             tables[f"{model}_se"] = result.arrays["link_likelihood_se"].sel(model=model).values
     return tables
 
@@ -155,7 +155,7 @@ def link_table(
 def _are_linked(network: Network, numbers: np.ndarray) -> Any:
     if network.reading.degrees_only:
         return pa.nulls(len(numbers), pa.bool_()).to_pandas().astype("boolean")
-    ordered = numbers if network.directed else np.sort(numbers, axis=1)
+    ordered = np.column_stack(network.kind.canonical(*numbers.T))
     word = np.array([network.n_nodes, 1], np.int64)
     return np.isin(ordered @ word, network.edges @ word)
 
@@ -171,7 +171,7 @@ def write_all_pairs(
     """An N x N array for each model, one task for each block."""
     prepared = Run(network, request, folder)
     models, nodes = request.given["models"], network.n_nodes
-    size = 4.0 * nodes**2 * (len(models) + (REWIRING in models))
+    size = 4.0 * nodes**2 * sum(1 + ENSEMBLES[name].draws for name in models)
     log.info("all pairs: %s cells, up to %s before compression", f"{nodes**2:,}", units.size(size))
     check_room(folder, size, f"the array of {nodes:,} x {nodes:,} pairs")
     with open_executor(cluster, progress, client) as executor, prepared.started(executor) as lease:

@@ -1,20 +1,21 @@
 """One result from finished runs of the same job with different seeds."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from pfds_dist.api.driver import publish, run_differences, scratch_folder
+from pfds_dist.api.result import Result
 from pfds_dist.api.running import Address, write_report
-from pfds_dist.engine.combine import combine, read_ensemble
-from pfds_dist.engine.context import NETWORK, Context
-from pfds_dist.engine.driver import publish, run_differences, scratch_folder
-from pfds_dist.engine.ensemble import Ensemble
-from pfds_dist.engine.plan import first_tasks, total_name
-from pfds_dist.engine.settings import Settings, differences
+from pfds_dist.ensembles.pool import Pool
+from pfds_dist.ensembles.sampled import Sampled
 from pfds_dist.errors import InputError, StoreError
-from pfds_dist.result import Result, finished_record
+from pfds_dist.plan.context import NETWORK, Context
+from pfds_dist.plan.gathering import total_name
+from pfds_dist.plan.rounds import first_tasks
+from pfds_dist.plan.settings import Settings, differences
+from pfds_dist.results.combine import combine, read_pool
+from pfds_dist.results.stored import finished_record
 from pfds_dist.store.folder import Folder
 from pfds_dist.store.lease import leased
 from pfds_dist.store.parts import MissingPartError, Parts
@@ -44,8 +45,8 @@ def merge(
     try:
         shared = [NETWORK, *(task.name for task in first_tasks(runs[0]))]
         parts = {name: runs[0].parts.require(name) for name in shared}
-        for model in settings.sampled:
-            pooled = Ensemble.merged(_renumbered(runs, model))
+        for model in runs[0].sampled:
+            pooled = Pool.merged(_renumbered(runs, model))
             parts[total_name(model, settings.samples)] = pooled.pack()
     except MissingPartError as error:
         raise StoreError(f"{error}; run that job again to restore it") from None
@@ -73,7 +74,7 @@ def _check_target(folder: Folder, record: Record) -> None:
 def _checked_sources(runs: list[Context], records: list[Record]) -> list[dict[str, int]]:
     first, sources = runs[0], []
     seen: dict[int, Folder] = {}
-    if not first.settings.sampled:
+    if not first.sampled:
         raise InputError(f"{first.parts.folder} has no samples to merge")
     for run, record in zip(runs, records, strict=True):
         found = run_differences(record, records[0]["network"], records[0]["functions"])
@@ -93,12 +94,12 @@ def _checked_sources(runs: list[Context], records: list[Record]) -> list[dict[st
     return sources
 
 
-def _renumbered(runs: list[Context], model: str) -> Iterator[Ensemble]:
+def _renumbered(runs: list[Context], model: Sampled) -> Iterator[Pool]:
     """Each run's chains and samples are numbered on from those of the run before."""
     offsets = {"index/chain": 0, "index/sample": 0}
     for run in runs:
-        ensemble = read_ensemble(run, model)
-        for name in offsets.keys() & ensemble.columns.keys():
-            numbers = ensemble.columns[name][0] + offsets[name]  # sorted, so in one piece
-            ensemble.columns[name], offsets[name] = [numbers], int(numbers.max()) + 1
-        yield ensemble
+        pool = read_pool(run, model)
+        for name in offsets.keys() & pool.columns.keys():
+            numbers = pool.columns[name][0] + offsets[name]  # sorted, so in one piece
+            pool.columns[name], offsets[name] = [numbers], int(numbers.max()) + 1
+        yield pool

@@ -1,20 +1,23 @@
 """`run`: from a network to a result."""
 
-from __future__ import annotations
-
 import logging
 import os
 import threading
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from pfds_dist.engine.cluster import Cluster, open_executor
-from pfds_dist.engine.driver import Run, scratch_folder
-from pfds_dist.engine.executor import Executor
-from pfds_dist.engine.settings import Request
+from pfds_dist.api.driver import Run, scratch_folder
+from pfds_dist.api.result import Result
+from pfds_dist.cluster.description import Cluster
+from pfds_dist.cluster.executor import Executor
+from pfds_dist.cluster.starting import open_executor
 from pfds_dist.network.graph import Network
-from pfds_dist.readers import read_network
-from pfds_dist.result import Result
+from pfds_dist.options import documented, picked
+from pfds_dist.plan.request import Request
+from pfds_dist.plan.settings import Settings
+from pfds_dist.readers.read_options import Nature
+from pfds_dist.readers.reading import read_network
+from pfds_dist.report.page import report_files
 from pfds_dist.store.folder import Folder
 from pfds_dist.store.record import REPORT
 
@@ -23,6 +26,7 @@ Address = str | os.PathLike[str]
 _DRAWING = threading.Lock()  # Matplotlib's settings are global, and a cohort runs in threads
 
 
+@documented(Settings, Nature, Cluster)
 def run(
     graph: Any,
     *,
@@ -46,30 +50,18 @@ def run(
 ) -> Result:
     """Compare a network with what its degrees alone would give.
 
+    `statistics` may hold functions of a `Network` that return a number or a dict of numbers.
+
     Args:
         graph: Whatever `read_network` takes. For reading options, call that first.
-        samples: Surrogates to measure; 1,000 by default.
-        seed: The same seed gives the same result. Without one, it is drawn and kept in the result.
-        models: Names; by default rewiring, maxent, z3-approx, z3 and z4.
-        statistics: Names, and functions of a `Network` that return a number or a dict of numbers.
-        directed: Files are undirected unless this is True; graph objects keep their own kind.
-        degrees: `graph` is a degree sequence, so nothing is observed.
-        burn_in, gap: In sweeps of L attempted swaps; by default a pilot run chooses them.
-        chains: Chains that start together, 4 by default. More keep more workers busy.
-        hubs: How many of the largest other nodes z3 and z4 fix as well.
-        gamma: The exponent for the model powerlaw; by default it is estimated.
-        bins: "log", "exact", or the degrees at which the profile's bins start.
         store: A folder or URL for the result. Calling again with it resumes or extends the run.
         storage_options: For fsspec, if `store` or `graph` is a URL.
-        workers: Cores of this machine to use; all by default.
-        client: A `distributed.Client` to run on instead.
+        client: A `distributed.Client` to run on, instead of this machine.
         progress: False hides the progress bar.
     """
-    given: dict[str, Any] = {"samples": samples, "seed": seed, "models": models}
-    given |= {"statistics": statistics, "burn_in": burn_in, "gap": gap, "chains": chains}
-    given |= {"hubs": hubs, "gamma": gamma, "bins": bins}
-    request, cluster = Request.of(given), Cluster.of({"workers": workers})
-    network = read_aloud(graph, directed=directed, degrees=degrees, storage_options=storage_options)
+    given = dict(locals())
+    request, cluster = Request.of(given), Cluster.of(picked(Cluster, given))
+    network = read_aloud(graph, **picked(Nature, given), storage_options=storage_options)
     with scratch_folder(None if store is None else Folder(store, storage_options)) as folder:
         prepared = Run(network, request, folder)
         with open_executor(cluster, progress, client) as executor:
@@ -99,8 +91,6 @@ def finish(prepared: Run, executor: Executor, *, kept: bool = True) -> Result:
 
 def write_report(result: Result, folder: Folder) -> None:
     """Store the figures, and then the page."""
-    from pfds_dist.report.page import report_files
-
     with _DRAWING:
         files = report_files(result)
     for name, data in files.items():

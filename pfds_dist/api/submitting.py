@@ -4,11 +4,11 @@ import logging
 from dataclasses import dataclass
 
 from pfds_dist import units
+from pfds_dist.api.driver import Run
 from pfds_dist.api.job import Job
-from pfds_dist.engine.batch import memory_bytes
-from pfds_dist.engine.driver import Run
-from pfds_dist.engine.limits import check_time, estimate, memory_needed
+from pfds_dist.cluster.batch_systems import memory_bytes
 from pfds_dist.errors import InputError
+from pfds_dist.plan.limits import check_time, estimate, memory_needed
 from pfds_dist.store.folder import Folder
 
 log = logging.getLogger("pfds_dist")

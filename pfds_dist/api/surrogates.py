@@ -1,30 +1,31 @@
 """The surrogate graphs themselves: lazily in Python, or written to a folder by Dask."""
 
-from __future__ import annotations
-
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
+from pfds_dist.api.driver import persist, run_missing
 from pfds_dist.api.running import read_aloud
-from pfds_dist.engine.context import NETWORK, Context, pack_network
-from pfds_dist.engine.driver import persist, run_missing
-from pfds_dist.engine.executor import Executor
-from pfds_dist.engine.exports import WriteSurrogates, check_room
-from pfds_dist.engine.limits import check_links, memory_needed
-from pfds_dist.engine.plan import schedule_for
-from pfds_dist.engine.settings import REWIRING, Request, Settings, differences
-from pfds_dist.engine.tasks import PILOT, Pilot, read_pace
+from pfds_dist.cluster.executor import Executor
+from pfds_dist.ensembles.ensemble import Problem
+from pfds_dist.ensembles.rewiring import REWIRING
 from pfds_dist.errors import StoreError
 from pfds_dist.network.graph import Network, digest, text_labels
 from pfds_dist.network.ranked import RankedNetwork
-from pfds_dist.rewiring.pilot import Pace, choose_pace
-from pfds_dist.rewiring.schedule import Schedule
+from pfds_dist.options import picked
+from pfds_dist.plan.context import NETWORK, Context, pack_network
+from pfds_dist.plan.exports import WriteSurrogates, check_room
+from pfds_dist.plan.limits import check_links, memory_needed
+from pfds_dist.plan.request import Request
+from pfds_dist.plan.settings import Settings, differences
+from pfds_dist.plan.tasks import pilot_task, read_pace
+from pfds_dist.readers.read_options import Nature
+from pfds_dist.sampling.pilot import Pace
+from pfds_dist.store.encoding import to_parquet
 from pfds_dist.store.folder import Folder
-from pfds_dist.store.formats import to_parquet
 from pfds_dist.store.lease import leased
 from pfds_dist.store.parts import Parts
 from pfds_dist.store.record import json_bytes, json_checksum, parse_object
@@ -33,9 +34,11 @@ log = logging.getLogger("pfds_dist")
 _RECORD, _FORMAT = "sample.json", "pfds-dist surrogates"
 
 
-def sampling_request(given: dict[str, Any]) -> Request:
+def sampling_request(given: Mapping[str, Any]) -> Request:
     """A request for chains alone."""
-    return Request.of({**given, "models": [REWIRING], "statistics": []})
+    return Request.of(
+        {**picked(Settings, given, "sample"), "models": [REWIRING.name], "statistics": []}
+    )
 
 
 def surrogates(
@@ -57,25 +60,23 @@ def surrogates(
     >>> [network.n_links for network in surrogates("example:karate", 3, seed=1)]
     [78, 78, 78]
     """
-    given = {"samples": samples, "seed": seed, "burn_in": burn_in, "gap": gap, "chains": chains}
-    request = sampling_request(given)
-    network = read_aloud(graph, directed=directed, degrees=degrees)
+    given = dict(locals())
+    request, network = sampling_request(given), read_aloud(graph, **picked(Nature, given))
     check_links(network)
-    settings = request.settings(network.directed)
+    settings = request.settings(network.kind)
 
     def generate() -> Iterator[Network]:
-        ranked = RankedNetwork(network)
-        pace = _told(choose_pace(ranked, settings.seed, settings.burn_in, settings.gap))
-        schedule = Schedule.of(pace, network.n_links, settings.seed, settings.chains)
-        yield from map(ranked.restore, schedule.graphs(ranked, settings.samples))
+        problem = Problem(RankedNetwork(network), settings)
+        schedule = REWIRING.schedule(problem, _told(REWIRING.prepare(problem, lambda *_: None)))
+        yield from map(problem.ranked.restore, schedule.graphs(problem.ranked, settings.samples))
 
     return generate()
 
 
-def _told(pace: Pace) -> Pace:
-    if pace.unique:
+def _told(pace: dict[str, Any]) -> dict[str, Any]:
+    if Pace(**pace).unique:
         log.warning("Only one graph has these degrees, so every surrogate is that graph.")
-    elif not pace.settled:
+    elif not pace["settled"]:
         log.warning("The chain moves too slowly to show that it mixes; give a larger gap.")
     return pace
 
@@ -85,12 +86,12 @@ def _settings(
 ) -> Settings:
     """The settings for a new folder, or for one that holds the same surrogates."""
     if not folder.contents():
-        return request.settings(network.directed)
+        return request.settings(network.kind)
     record = parse_object(folder.read(_RECORD))
     if any(record.get(key) != value for key, value in about.items()):
         raise StoreError(f"{folder} holds other files or other surrogates; choose a new folder")
     stored = Settings.from_json(record["settings"])
-    if found := differences(stored, request.settings(network.directed, stored)):
+    if found := differences(stored, request.settings(network.kind, stored)):
         raise StoreError(f"{folder} holds other surrogates: {'; '.join(found)}")
     return stored
 
@@ -121,18 +122,18 @@ def write_surrogates(
         nodes = pd.DataFrame({"label": labels.to_pandas(), "degree": network.degrees})
         folder.write("nodes.parquet", to_parquet(nodes))
         pace = persist(context.parts, lambda: _write_chains(context, format, executor))
-        record |= {"burn_in": pace.burn_in, "gap": pace.gap, "complete": True}
+        record |= {"burn_in": pace["burn_in"], "gap": pace["gap"], "complete": True}
         folder.write(_RECORD, json_bytes(record))
         folder.sweep()
     return settings
 
 
-def _write_chains(context: Context, format: str, executor: Executor) -> Pace:
+def _write_chains(context: Context, format: str, executor: Executor) -> dict[str, Any]:
     parts = context.parts
     parts.write(NETWORK, pack_network(context.ranked.network))
-    run_missing(executor, context, [Pilot(name=PILOT, cost=1)], "preparing")
-    pace = _told(read_pace(context))
-    schedule = schedule_for(context, pace)
+    run_missing(executor, context, [pilot_task(context, REWIRING)], "preparing")
+    pace = _told(read_pace(context, REWIRING))
+    schedule = REWIRING.schedule(context.problem, pace)
     tasks = [
         WriteSurrogates(
             name=f"files-{i}", cost=count, schedule=schedule, chain=i, count=count, format=format

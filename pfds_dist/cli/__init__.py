@@ -18,7 +18,7 @@ from pfds_dist._version import __version__
 from pfds_dist.addresses import redacted
 from pfds_dist.cli import computing, looking
 from pfds_dist.errors import InputError, PfdsError
-from pfds_dist.report.text import printable
+from pfds_dist.wording import printable
 
 _CLEAN_UP_SECONDS = 4
 

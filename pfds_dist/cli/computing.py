@@ -9,17 +9,17 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from pfds_dist import units
-from pfds_dist.cli import options
+from pfds_dist import units, wording
+from pfds_dist.cli import parameters
 from pfds_dist.errors import InputError
-from pfds_dist.report import text
+from pfds_dist.plan.settings import Settings
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from pfds_dist.api.job import Job
+    from pfds_dist.api.result import Result
     from pfds_dist.network.graph import Network
-    from pfds_dist.result import Result
     from pfds_dist.store.folder import Folder
 
 log = logging.getLogger("pfds_dist")
@@ -49,6 +49,8 @@ def _job(target: str, given: dict[str, Any]) -> tuple[Job, Folder]:
 
 
 def _read(job: Job) -> Network:
+    from pfds_dist.report import text
+
     if job.is_cohort:
         raise InputError("this command takes one network, but the job lists several")
     network = job.read(job.inputs[0])
@@ -57,6 +59,8 @@ def _read(job: Job) -> Network:
 
 
 def _print_result(result: Result, folder: Folder, as_json: bool) -> None:
+    from pfds_dist.report import text
+
     if as_json:
         print_rows(result.summary)
     else:
@@ -67,13 +71,12 @@ def _print_result(result: Result, folder: Folder, as_json: bool) -> None:
 
 
 @click.command()
-@options.INPUT
-@options.output("A folder or an s3:// URL for the result.", required=False)
-@options.SAMPLING
-@options.ANALYSIS
-@options.READING
-@options.CLUSTER
-@options.JSON
+@parameters.INPUT
+@parameters.output("A folder or an s3:// URL for the result.", required=False)
+@parameters.of(Settings, "run")
+@parameters.READING
+@parameters.CLUSTER
+@parameters.JSON
 def run(input: str, as_json: bool, **given: Any) -> int:
     """Compare a network with what its degrees alone give.
 
@@ -84,9 +87,9 @@ def run(input: str, as_json: bool, **given: Any) -> int:
     Example:
       pfds run example:karate -o out --samples 1000 --seed 1
     """
+    from pfds_dist.api.driver import Run
     from pfds_dist.api.running import finish
-    from pfds_dist.engine.cluster import open_executor
-    from pfds_dist.engine.driver import Run
+    from pfds_dist.cluster.starting import open_executor
 
     job, folder = _job(input, given)
     if job.is_cohort:
@@ -100,13 +103,14 @@ def run(input: str, as_json: bool, **given: Any) -> int:
 
 def _run_cohort(job: Job, folder: Folder, as_json: bool) -> int:
     from pfds_dist.api.cohort import run_cohort
+    from pfds_dist.report import text
 
     summary, failed = run_cohort(job, folder)
     if as_json:
         print_rows(summary)
     else:
         for name, rows in summary.groupby("network", sort=False):
-            click.echo(f"{text.printable(name)}\n{text.summary_table(rows)}\n")
+            click.echo(f"{wording.printable(name)}\n{text.summary_table(rows)}\n")
     if failed:
         log.error(
             "error: %d of %d networks failed: %s", len(failed), len(job.inputs), ", ".join(failed)
@@ -115,8 +119,8 @@ def _run_cohort(job: Job, folder: Folder, as_json: bool) -> int:
 
 
 @click.command()
-@options.INPUT
-@options.output("A folder, or a file name that ends in .parquet.")
+@parameters.INPUT
+@parameters.output("A folder, or a file name that ends in .parquet.")
 @click.option(
     "--pairs", metavar="FILE", help="A file of node pairs, instead of the observed links."
 )
@@ -124,10 +128,9 @@ def _run_cohort(job: Job, folder: Folder, as_json: bool) -> int:
     "--all", "everything", is_flag=True, help="All pairs, as N x N arrays in OUT/links.zarr."
 )
 @click.option("--models", "--model", metavar="A,B", help="One column for each. [maxent]")
-@options.HUBS
-@options.SAMPLING
-@options.READING
-@options.CLUSTER
+@parameters.of(Settings, "links", but="models")
+@parameters.READING
+@parameters.CLUSTER
 def links(input: str, pairs: str | None, everything: bool, **given: Any) -> None:
     """How likely each link is, given only the degrees.
 
@@ -138,8 +141,8 @@ def links(input: str, pairs: str | None, everything: bool, **given: Any) -> None
       pfds links example:karate -o likelihoods --models maxent,rewiring
     """
     from pfds_dist.api import links as api
+    from pfds_dist.store.encoding import to_parquet
     from pfds_dist.store.folder import Folder
-    from pfds_dist.store.formats import to_parquet
 
     job, folder = _job(input, given)
     request = api.links_request(job.request.given)
@@ -159,29 +162,29 @@ def links(input: str, pairs: str | None, everything: bool, **given: Any) -> None
         parent.write(name, to_parquet(table))
     shown = table.drop(columns="observed").head(10)
     rows = [
-        [text.printable(v)[:18] if isinstance(v, str) else text.number(v, 3) for v in row]
+        [wording.printable(v)[:18] if isinstance(v, str) else wording.number(v, 3) for v in row]
         for row in shown.values
     ]
-    click.echo("\n".join(text.aligned([list(shown.columns), *rows], 2)))
+    click.echo("\n".join(wording.aligned([list(shown.columns), *rows], 2)))
     log.info(
         "wrote %s to %s",
-        text.counted(len(table), "row"),
+        wording.counted(len(table), "row"),
         folder if single else f"{folder}/{api.TABLE}",
     )
 
 
 @click.command()
-@options.INPUT
-@options.output("A folder or an s3:// URL for the graphs.")
+@parameters.INPUT
+@parameters.output("A folder or an s3:// URL for the graphs.")
 @click.option(
     "--output-format",
     type=click.Choice(["parquet", "edgelist"]),
     default="parquet",
     help="One Parquet table of all links, or a text file for each graph. [parquet]",
 )
-@options.SAMPLING
-@options.READING
-@options.CLUSTER
+@parameters.of(Settings, "sample")
+@parameters.READING
+@parameters.CLUSTER
 def sample(input: str, output_format: str, **given: Any) -> None:
     """Write random graphs with the network's degrees.
 
@@ -192,23 +195,22 @@ def sample(input: str, output_format: str, **given: Any) -> None:
       pfds sample example:karate -o graphs --samples 10 --seed 1
     """
     from pfds_dist.api.surrogates import sampling_request, write_surrogates
-    from pfds_dist.engine.cluster import open_executor
+    from pfds_dist.cluster.starting import open_executor
 
     job, folder = _job(input, given)
-    wanted = ("samples", "seed", "burn_in", "gap", "chains")
-    request = sampling_request({name: job.request.given.get(name) for name in wanted})
+    request = sampling_request(job.request.given)
     network = _read(job)
     with open_executor(job.cluster) as executor:
         settings = write_surrogates(network, request, output_format, folder, executor)
     files = "edges.parquet" if output_format == "parquet" else "surrogate-*.edges"
-    count = text.counted(settings.samples, "surrogate")
+    count = wording.counted(settings.samples, "surrogate")
     log.info("wrote %s to %s/%s (seed %d)", count, folder, files, settings.seed)
 
 
 @click.command()
 @click.argument("results", nargs=-1, required=True)
-@options.output("A new folder for the merged result.")
-@options.JSON
+@parameters.output("A new folder for the merged result.")
+@parameters.JSON
 def merge(results: tuple[str, ...], store: str, as_json: bool) -> None:
     """Pool finished runs of one job with different seeds.
 
@@ -224,8 +226,8 @@ def merge(results: tuple[str, ...], store: str, as_json: bool) -> None:
 
 @click.command()
 @click.argument("job_file", metavar="JOB.toml")
-@options.output("Instead of the job's store.", required=False)
-@options.SAMPLING
+@parameters.output("Instead of the job's store.", required=False)
+@parameters.of(Settings, "sample")
 @click.option(
     "--dry-run", is_flag=True, help="Print the scripts and the estimates; submit nothing."
 )
@@ -239,8 +241,8 @@ def submit(job_file: str, dry_run: bool, **given: Any) -> None:
       pfds submit deploy/slurm/job.toml --dry-run
     """
     from pfds_dist.api.submitting import estimate_job
-    from pfds_dist.engine import batch
-    from pfds_dist.engine.cluster import BATCH_SYSTEMS
+    from pfds_dist.cluster import batch_systems as batch
+    from pfds_dist.cluster.description import BATCH_SYSTEMS
     from pfds_dist.report.provenance import flags
 
     job, folder = _job(job_file, given)
@@ -262,7 +264,7 @@ def submit(job_file: str, dry_run: bool, **given: Any) -> None:
             f"# The driver:\n{driver.job_script()}\n# Each of {job.cluster.workers or 1} "
             f"workers:\n{worker}"
         )
-        click.echo(text.printable(f"{scripts}\n# {lines}", keep="\n"))
+        click.echo(wording.printable(f"{scripts}\n# {lines}", keep="\n"))
         return
     log.info("%s", lines)
     click.echo(batch.submit_job(job.cluster, driver))

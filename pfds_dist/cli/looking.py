@@ -6,9 +6,10 @@ from typing import Any
 
 import click
 
-from pfds_dist.cli import options
+from pfds_dist import wording
+from pfds_dist.cli import parameters
 from pfds_dist.cli.computing import print_rows
-from pfds_dist.report import text
+from pfds_dist.network.kinds.registry import switches_of
 from pfds_dist.store.folder import Folder
 
 log = logging.getLogger("pfds_dist")
@@ -16,9 +17,9 @@ _RESULT = click.argument("store", metavar="OUT")
 
 
 @click.command()
-@options.INPUT
-@options.READING
-@options.JSON
+@parameters.INPUT
+@parameters.READING
+@parameters.JSON
 def inspect(input: str, as_json: bool, **given: Any) -> None:
     """Show how a file is read, and what is dropped or assumed.
 
@@ -26,7 +27,7 @@ def inspect(input: str, as_json: bool, **given: Any) -> None:
     Example:
       pfds inspect example:les-miserables
     """
-    from pfds_dist.readers import read_network
+    from pfds_dist.readers.reading import read_network
 
     network = read_network(input, **given)
     reading = network.reading
@@ -34,7 +35,7 @@ def inspect(input: str, as_json: bool, **given: Any) -> None:
         "format": reading.format,
         "nodes": network.n_nodes,
         "links": network.n_links,
-        "directed": network.directed,
+        **switches_of(network.kind),
         "max_degree": int(network.degrees.max(initial=0)),
         "isolated_nodes": int((network.degrees == 0).sum()),
         "self_loops_dropped": reading.self_loops_dropped,
@@ -50,24 +51,24 @@ def inspect(input: str, as_json: bool, **given: Any) -> None:
         for notice in reading.notices:
             log.info("%s", notice)
         return
-    facts["directed"] = "yes" if network.directed else "no"
+    facts = {n: ("no", "yes")[v] if isinstance(v, bool) else v for n, v in facts.items()}
     rows = [
         (name.replace("_", " "), f"{v:,}" if isinstance(v, int) else v) for name, v in facts.items()
     ]
     rows[1:1] = [("columns", ", ".join(reading.columns))] if reading.columns else []
-    arrow = " -> " if network.directed else " -- "
+    arrow = f" {network.kind.sign} "
     rows += [
         ("" if i else "first links", arrow.join(pair)) for i, pair in enumerate(reading.first_links)
     ]
     for name, value in rows:
-        click.echo(f"{name:20}{text.printable(value)}")
+        click.echo(f"{name:20}{wording.printable(value)}")
     for notice in reading.notices:
-        click.echo(text.wrapped(f"note: {text.printable(notice)}", "  "))
+        click.echo(wording.wrapped(f"note: {wording.printable(notice)}", "  "))
 
 
 @click.command()
 @_RESULT
-@options.JSON
+@parameters.JSON
 def status(store: str, as_json: bool) -> None:
     """Show how far a run has come. Checksums are verified.
 
@@ -99,11 +100,11 @@ def report(store: str) -> None:
     Example:
       pfds report out
     """
+    from pfds_dist.api.result import open_result
     from pfds_dist.api.running import write_report
-    from pfds_dist.result import open_result
 
     write_report(open_result(store), Folder(store))
-    click.echo(text.printable(f"{Folder(store)}/report.html"))
+    click.echo(wording.printable(f"{Folder(store)}/report.html"))
 
 
 @click.command()
@@ -111,7 +112,7 @@ def report(store: str) -> None:
 @click.argument("a")
 @click.argument("b")
 @click.option("--exact", is_flag=True, help="By single degrees, not by the run's bins.")
-@options.JSON
+@parameters.JSON
 def compare(store: str, a: str, b: str, exact: bool, as_json: bool) -> None:
     """The correlation profile of ensemble A against ensemble B.
 
@@ -122,7 +123,7 @@ def compare(store: str, a: str, b: str, exact: bool, as_json: bool) -> None:
     Example:
       pfds compare out z3 rewiring
     """
-    from pfds_dist.result import open_result
+    from pfds_dist.api.result import open_result
 
     cells = open_result(store).compare(a, b, exact=exact)
     if as_json:
@@ -132,13 +133,17 @@ def compare(store: str, a: str, b: str, exact: bool, as_json: bool) -> None:
     cells = cells[cells["k1_min"] <= cells["k2_min"]] if binned else cells
 
     def degrees(first: int, second: int) -> str:
-        return text.span(first, second) if binned else f"{first},{second}"
+        return wording.span(first, second) if binned else f"{first},{second}"
 
     rows = [["k" if binned else "in,out", "k'" if binned else "in',out'", a, b, "ratio", "Z"]]
     for row in cells.itertuples(index=False):
-        numbers = (text.number(row.mean_a), text.number(row.mean_b), text.number(row.ratio, 3))
-        rows.append([degrees(*row[:2]), degrees(*row[2:4]), *numbers, text.z_text(row.z)])
-    click.echo("\n".join(text.aligned(rows, 2)))
+        numbers = (
+            wording.number(row.mean_a),
+            wording.number(row.mean_b),
+            wording.number(row.ratio, 3),
+        )
+        rows.append([degrees(*row[:2]), degrees(*row[2:4]), *numbers, wording.z_text(row.z)])
+    click.echo("\n".join(wording.aligned(rows, 2)))
 
 
 COMMANDS = (inspect, status, report, compare)

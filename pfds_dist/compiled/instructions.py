@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic
 
 LANES = 16
 """32-bit words in one cache line."""
 
+intrinsic: Any = extending.intrinsic  # callers leave out the first argument
 _I32, _I64 = ir.IntType(32), ir.IntType(64)
 _LINE = ir.VectorType(_I32, LANES)
 _HUGE_PAGE = 2 << 20
@@ -42,7 +42,9 @@ def _call(builder: Any, name: str, result: Any, args: list[Any]) -> Any:
 
 
 @intrinsic
-def _prefetch(typing: Any, array: Any, index: Any) -> Any:
+def prefetch(typing: Any, array: Any, index: Any) -> Any:
+    """Start loading that element's cache line."""
+
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         address = builder.bitcast(_address(context, builder, signature, args), cgutils.voidptr_t)
         # Into the second-level cache, which keeps more loads in flight than the first.
@@ -53,7 +55,9 @@ def _prefetch(typing: Any, array: Any, index: Any) -> Any:
 
 
 @intrinsic
-def _at(typing: Any, array: Any, index: Any) -> Any:
+def at(typing: Any, array: Any, index: Any) -> Any:
+    """array[index] of a contiguous array, without the test for a negative index."""
+
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.load(_address(context, builder, signature, args))
 
@@ -73,7 +77,9 @@ def _line_and_value(context: Any, builder: Any, signature: Any, args: Any) -> tu
 
 
 @intrinsic
-def _matching_lanes(typing: Any, array: Any, index: Any, value: Any) -> Any:
+def matching_lanes(typing: Any, array: Any, index: Any, value: Any) -> Any:
+    """Bit i is set where array[index + i] == value, i < 16."""
+
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         address, every = _line_and_value(context, builder, signature, args)
         equal = builder.icmp_unsigned("==", builder.load(address, align=4), every)
@@ -83,7 +89,9 @@ def _matching_lanes(typing: Any, array: Any, index: Any, value: Any) -> Any:
 
 
 @intrinsic
-def _set_lanes(typing: Any, array: Any, index: Any, value: Any, lanes: Any) -> Any:
+def set_lanes(typing: Any, array: Any, index: Any, value: Any, lanes: Any) -> Any:
+    """array[index + i] = value where bit i of lanes is set."""
+
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         address, every = _line_and_value(context, builder, signature, args)
         bits = builder.trunc(args[3], ir.IntType(LANES))
@@ -96,7 +104,9 @@ def _set_lanes(typing: Any, array: Any, index: Any, value: Any, lanes: Any) -> A
 
 
 @intrinsic
-def _or_matching(typing: Any, array: Any, index: Any, value: Any, bits: Any) -> Any:
+def or_matching(typing: Any, array: Any, index: Any, value: Any, bits: Any) -> Any:
+    """array[index + i] |= bits where it is value, i < 16."""
+
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         address, every = _line_and_value(context, builder, signature, args)
         line = builder.load(address, align=4)
@@ -109,7 +119,9 @@ def _or_matching(typing: Any, array: Any, index: Any, value: Any, bits: Any) -> 
 
 
 @intrinsic
-def _copy_lanes(typing: Any, array: Any, index: Any, source: Any, first: Any) -> Any:
+def copy_lanes(typing: Any, array: Any, index: Any, source: Any, first: Any) -> Any:
+    """array[index + i] = source[first + i], i < 16."""
+
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         target, origin = (
             builder.bitcast(_address(context, builder, signature, args, place), _LINE.as_pointer())
@@ -122,7 +134,9 @@ def _copy_lanes(typing: Any, array: Any, index: Any, source: Any, first: Any) ->
 
 
 @intrinsic
-def _lowest_bit(typing: Any, word: Any) -> Any:
+def lowest_bit(typing: Any, word: Any) -> Any:
+    """The position of the lowest set bit of a 64-bit word."""
+
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.cttz(args[0], ir.IntType(1)(0))
 
@@ -130,7 +144,9 @@ def _lowest_bit(typing: Any, word: Any) -> Any:
 
 
 @intrinsic
-def _count_bits(typing: Any, word: Any) -> Any:
+def count_bits(typing: Any, word: Any) -> Any:
+    """The number of set bits of a 64-bit word."""
+
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.ctpop(args[0])
 
@@ -138,28 +154,10 @@ def _count_bits(typing: Any, word: Any) -> Any:
 
 
 @intrinsic
-def _rarely(typing: Any, condition: Any) -> Any:
+def rarely(typing: Any, condition: Any) -> Any:
+    """The condition, with the hint that it is almost never true."""
+
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return _call(builder, "llvm.expect.i1", ir.IntType(1), [args[0], ir.IntType(1)(0)])
 
     return types.boolean(types.boolean), emit
-
-
-prefetch: Any = _prefetch
-"""prefetch(array, index): start loading that element's cache line."""
-matching_lanes: Any = _matching_lanes
-"""matching_lanes(array, index, value): bit i is set where array[index + i] == value, i < 16."""
-set_lanes: Any = _set_lanes
-"""set_lanes(array, index, value, lanes): array[index + i] = value where bit i of lanes is set."""
-or_matching: Any = _or_matching
-"""or_matching(array, index, value, bits): array[index + i] |= bits where it is value, i < 16."""
-copy_lanes: Any = _copy_lanes
-"""copy_lanes(array, index, source, first): array[index + i] = source[first + i], i < 16."""
-at: Any = _at
-"""at(array, index): array[index] of a contiguous array, without the test for a negative index."""
-lowest_bit: Any = _lowest_bit
-"""lowest_bit(word): the position of the lowest set bit of a 64-bit word."""
-count_bits: Any = _count_bits
-"""count_bits(word): the number of set bits of a 64-bit word."""
-rarely: Any = _rarely
-"""rarely(condition): the condition, with the hint that it is almost never true."""

@@ -8,39 +8,37 @@ from functools import cached_property
 import numpy as np
 
 from pfds_dist.network.graph import Network
+from pfds_dist.network.kinds.kind import Kind
 
 
 @dataclass(frozen=True, eq=False)
 class DegreeClasses:
     """The distinct degrees, ascending, with their numbers of nodes.
 
-    A directed class is a distinct pair of in- and out-degree. Undirected classes have both equal
-    to the degree.
+    Where pairs have no order, the in- and the out-degree are both the degree.
     """
 
     out_degree: np.ndarray
     in_degree: np.ndarray
     size: np.ndarray
-    directed: bool = False
+    kind: Kind
 
     @classmethod
     def of(cls, network: Network) -> tuple[DegreeClasses, np.ndarray]:
         """The classes of a network, and the class of each node."""
-        if not network.directed:
-            sizes = np.bincount(network.degrees)
-            k = np.flatnonzero(sizes)
-            return cls(k, k, sizes[k]), (np.cumsum(sizes > 0) - 1).astype(np.int32)[network.degrees]
-        pairs = network.in_degrees << 32 | network.out_degrees
-        distinct, of_node, sizes = np.unique(pairs, return_inverse=True, return_counts=True)
-        return cls(distinct & 0xFFFFFFFF, distinct >> 32, sizes, True), of_node.astype(np.int32)
+        kind = network.kind
+        out_degree, in_degree, size, of_node = kind.classify(
+            network.out_degrees, network.in_degrees
+        )
+        return cls(out_degree, in_degree, size, kind), of_node
 
     def __len__(self) -> int:
         return len(self.size)
 
-    @property
+    @cached_property
     def degree(self) -> np.ndarray:
         """The number of links at a node of each class."""
-        return self.out_degree + self.in_degree if self.directed else self.out_degree
+        return (self.out_degree + self.in_degree) // self.kind.entries
 
     @cached_property
     def nodes(self) -> int:
@@ -49,13 +47,13 @@ class DegreeClasses:
 
     @cached_property
     def arcs(self) -> int:
-        """The number of ones in the adjacency matrix: L if directed, otherwise 2L."""
+        """The number of ones in the adjacency matrix."""
         return int(self.size @ self.out_degree)
 
     @property
     def links(self) -> int:
         """L."""
-        return self.arcs if self.directed else self.arcs // 2
+        return self.arcs // self.kind.entries
 
     @property
     def wedges(self) -> float:

@@ -1,7 +1,5 @@
 """A simple graph with labelled nodes."""
 
-from __future__ import annotations
-
 import copy
 import hashlib
 from dataclasses import dataclass, replace
@@ -12,6 +10,8 @@ import numpy as np
 import pyarrow as pa
 
 from pfds_dist.errors import InputError
+from pfds_dist.network.kinds.kind import Kind
+from pfds_dist.network.kinds.registry import kind_of
 
 _MAX_NODES = 2**31 - 1
 
@@ -65,9 +65,14 @@ class Network:
         if self.n_nodes > _MAX_NODES:
             raise InputError(f"node numbers must be below {_MAX_NODES:,}; give labels instead")
         self.directed = bool(directed)
-        self.edges, loops, repeats = _simplify(pairs, self.directed)
+        self.edges, loops, repeats = _simplify(pairs, self.kind)
         self.reading = Reading(self_loops_dropped=loops, duplicates_dropped=repeats)
         self._labels = _Labels(labels, self.n_nodes)
+
+    @property
+    def kind(self) -> Kind:
+        """For internal use."""
+        return kind_of(vars(self))
 
     @property
     def n_links(self) -> int:
@@ -120,8 +125,7 @@ class Network:
         return csr_array((ones, (arcs[:, 0], arcs[:, 1])), shape=(self.n_nodes, self.n_nodes))
 
     def __repr__(self) -> str:
-        kind = "directed" if self.directed else "undirected"
-        return f"<Network: {self.n_nodes:,} nodes, {self.n_links:,} links, {kind}>"
+        return f"<Network: {self.n_nodes:,} nodes, {self.n_links:,} links, {self.kind.name}>"
 
     def _count(self, column: int) -> np.ndarray:
         return np.bincount(self.edges[:, column], minlength=self.n_nodes)
@@ -190,7 +194,7 @@ def digest(network: Network) -> str:
 def with_edges(network: Network, edges: np.ndarray) -> Network:
     """A network with the same nodes and degrees, and these links."""
     other = copy.copy(network)
-    other.edges = _simplify(edges, network.directed)[0]
+    other.edges = _simplify(edges, network.kind)[0]
     other.reading = Reading(source=f"a surrogate of {network.reading.source}")
     return other
 
@@ -219,13 +223,13 @@ def _as_pairs(edges: Any) -> np.ndarray:
     return pairs
 
 
-def _simplify(pairs: np.ndarray, directed: bool) -> tuple[np.ndarray, int, int]:
+def _simplify(pairs: np.ndarray, kind: Kind) -> tuple[np.ndarray, int, int]:
     """Sorted distinct links, and the numbers of loops and of repeats dropped."""
-    u, v = pairs[:, 0], pairs[:, 1]
     words = np.empty(len(pairs), "<i8")
     halves = words.view("<i4").reshape(-1, 2)
-    halves[:, 1] = u if directed else np.minimum(u, v)
-    halves[:, 0] = v if directed else np.maximum(u, v)
+    for start in range(0, len(pairs), 1 << 20):
+        some = slice(start, start + (1 << 20))
+        halves[some, 1], halves[some, 0] = kind.canonical(*pairs[some].T)
     words.sort()
     keep = halves[:, 0] != halves[:, 1]
     loops = len(words) - int(np.count_nonzero(keep))

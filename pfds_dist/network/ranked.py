@@ -21,7 +21,7 @@ class RankedNetwork:
         self.class_of_rank = self.class_of_node[self.node_of_rank]
         self.degree = network.degrees[self.node_of_rank]
         self.n_nodes = len(self.node_of_rank)
-        self.directed = network.directed
+        self.kind = network.kind
 
     def edges(self) -> np.ndarray:
         """The network's links in ranks. Links with the same first end stand together."""
@@ -40,8 +40,7 @@ class RankedNetwork:
         for start in range(0, self.network.n_links, 1 << 22):
             row, column = self.class_of_node[self.network.edges[start : start + (1 << 22)]].T
             np.add.at(counts, row.astype(np.int64) * size + column, 1)
-        square = counts.reshape(size, size)
-        return square if self.directed else square + square.T
+        return self.kind.both_ways(counts.reshape(size, size))
 
     def forced(self) -> np.ndarray:
         """By pair of classes: 1 always linked, 0 never linked, NaN free."""

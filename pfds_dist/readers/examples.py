@@ -4,7 +4,8 @@ from pfds_dist.errors import InputError, unknown_name
 from pfds_dist.network.graph import Network, with_reading
 from pfds_dist.readers.links import Links
 from pfds_dist.readers.objects import object_links
-from pfds_dist.readers.request import READ_OPTIONS, Reader
+from pfds_dist.readers.read_options import READ_OPTIONS
+from pfds_dist.readers.reader import Reader
 
 _EXAMPLES = {
     "example:karate": "karate_club_graph",

@@ -1,7 +1,5 @@
 """Links as a format's module found them, and the last steps from there to a `Network`."""
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -12,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pfds_dist.network.graph import Network, text_labels, with_reading
-from pfds_dist.readers.request import Reader, excerpt
+from pfds_dist.readers.reader import Reader, excerpt
 
 _TWO_MODE = (
     "This {} a two-mode network. Rewiring will mix its modes, linking nodes of the same kind."

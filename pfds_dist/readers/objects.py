@@ -1,7 +1,5 @@
 """Graphs that are already in memory. None of them is changed."""
 
-from __future__ import annotations
-
 import sys
 from collections.abc import Iterable
 from typing import Any
@@ -9,10 +7,10 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from pfds_dist.readers.columns import link_columns, named_pair, weight_column
+from pfds_dist.readers.arrays import array_links, as_weights, matrix_links
 from pfds_dist.readers.links import Links, named_links
-from pfds_dist.readers.matrices import array_links, as_weights, matrix_links
-from pfds_dist.readers.request import Reader
+from pfds_dist.readers.reader import Reader
+from pfds_dist.readers.tables.columns import link_columns, named_pair, weight_column
 
 
 def _is(thing: Any, module: str, name: str) -> bool:

@@ -1,7 +1,5 @@
 """The bytes of a path, a URL or standard input, unpacked."""
 
-from __future__ import annotations
-
 import bz2
 import gzip
 import io
@@ -16,7 +14,7 @@ from typing import IO, Any
 from pfds_dist import units
 from pfds_dist.addresses import filesystem, local_path, redacted
 from pfds_dist.errors import InputError
-from pfds_dist.readers.request import Reader, unpacked_limit
+from pfds_dist.readers.reader import Reader, unpacked_limit
 
 _STREAMS: dict[bytes, Callable[[Any], Any]] = {
     b"\x1f\x8b": gzip.open,
@@ -103,7 +101,7 @@ def _layer(data: bytes, reader: Reader, limit: int) -> tuple[Callable[[], IO[byt
     archive = zipfile.ZipFile(io.BytesIO(data))
     if sum(entry.file_size for entry in archive.infolist()) > limit:
         raise _too_large(reader, limit)
-    if zip_kind(archive):
+    if packed_format(data):
         return None, ""
     if "content.xml" in archive.namelist() and "mimetype" in archive.namelist():
         raise reader.error("OpenDocument files are not read; save the sheet as .xlsx or .csv")
@@ -116,9 +114,9 @@ def _layer(data: bytes, reader: Reader, limit: int) -> tuple[Callable[[], IO[byt
     return lambda: archive.open(name), name
 
 
-def zip_kind(archive: zipfile.ZipFile) -> str | None:
-    """The format, if this zip is one itself and no mere wrapping."""
-    names = archive.namelist()
+def packed_format(data: bytes) -> str | None:
+    """The format, if this is a zip that is one itself and no mere wrapping."""
+    names = zipfile.ZipFile(io.BytesIO(data)).namelist() if data.startswith(b"PK\3\4") else []
     if "xl/workbook.xml" in names:
         return "xlsx"
     return "numpy" if names and all(name.endswith(".npy") for name in names) else None

@@ -1,59 +1,21 @@
 """A result in plain sentences: what stands out, and what the degrees explain."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from pfds_dist.report.text import counted, number, p_text, span, z_text
-from pfds_dist.statistics.significance import q_values
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from pfds_dist.result import Result
+from pfds_dist.estimates.significance import q_values
+from pfds_dist.report.text import p_text
+from pfds_dist.report.views import best_model, leading_rows, model_named, statistics_of
+from pfds_dist.results.stored import StoredResult
+from pfds_dist.statistics.statistic import Statistic
+from pfds_dist.wording import counted, number, z_text
 
 LEVEL = 0.05
-_PREFERRED = ("rewiring", "maxent", "sequential", "z4", "z3", "z3-approx")
-_COUNTS = {
-    "triangles": "triangles",
-    "path4": "paths of four nodes",
-    "star4": "stars of four nodes",
-    "cycle4": "squares",
-    "paw": "paws (triangles with a tail)",
-    "diamond": "diamonds (squares with one diagonal)",
-    "clique4": "cliques of four nodes",
-    "triad-030T": "feed-forward loops (triad 030T)",
-    "triad-030C": "three-node cycles (triad 030C)",
-}
-_MEANINGS = {
-    "triad-021D": "A ← B → C",
-    "triad-021U": "A → B ← C",
-    "triad-021C": "A → B → C",
-    "triad-111D": "A ↔ B ← C",
-    "triad-111U": "A ↔ B → C",
-    "triad-030T": "A → B → C, and A → C",
-    "triad-030C": "A → B → C → A",
-    "triad-201": "A ↔ B ↔ C",
-    "triad-120D": "A ← B → C, and A ↔ C",
-    "triad-120U": "A → B ← C, and A ↔ C",
-    "triad-120C": "A → B → C, and A ↔ C",
-    "triad-210": "A → B ↔ C, and A ↔ C",
-    "triad-300": "A ↔ B ↔ C, and A ↔ C",
-    "transitivity": "The share of two-link paths that close into a triangle.",
-    "clustering": "How often two neighbours of a node are linked, averaged over the nodes.",
-    "assortativity": "Whether linked nodes have like degrees (above 0) or unlike ones (below 0).",
-    **{
-        f"assortativity-{a}-{b}": f"The correlation of a link's source's {a}-degree with its "
-        f"target's {b}-degree."
-        for a in ("in", "out")
-        for b in ("in", "out")
-    },
-}
 
 
 @dataclass(frozen=True)
@@ -65,18 +27,6 @@ class Finding:
     detail: str = ""
 
 
-def best_model(table: pd.DataFrame) -> str:
-    """The most trustworthy model among a table's rows."""
-    present = list(table["model"].unique())
-    return next((model for model in _PREFERRED if model in present), present[0])
-
-
-def leading_rows(summary: pd.DataFrame) -> list[Any]:
-    """For each statistic, the row of its most trustworthy model."""
-    groups = summary.groupby("statistic", sort=False)
-    return [next(rows[rows["model"] == best_model(rows)].itertuples()) for _, rows in groups]
-
-
 def _to_the_spread(value: float, sd: float) -> str:
     """With the digits that the spread leaves meaningful."""
     if not sd > 0 or math.isnan(value) or abs(value) >= 1e11 or sd < 1e-8:
@@ -84,17 +34,14 @@ def _to_the_spread(value: float, sd: float) -> str:
     return f"{value:,.{max(0, 1 - math.floor(math.log10(sd)))}f}"
 
 
-def _scalar(row: Any, q: float | None) -> Finding:
-    name = row.statistic
-    noun = _COUNTS.get(name) or (
-        f"triads of type {name[6:]}" if name.startswith("triad-") else None
-    )
+def _scalar(row: Any, q: float | None, statistics: list[Statistic]) -> Finding:
+    name, model = row.statistic, model_named(row.model)
+    noun = next((s.nouns[name] for s in statistics if name in s.nouns), None)
+    meaning = next((s.meanings[name] for s in statistics if name in s.meanings), "")
     spread = f" +/- {_to_the_spread(row.sd, row.sd)}" if row.sd > 0 else ""
-    expected, meaning = _to_the_spread(row.mean, row.sd) + spread, _MEANINGS.get(name, "")
-    giver = (
-        "the degrees alone give" if row.model in _PREFERRED[:3] else f"the model {row.model} gives"
-    )
-    title = name.capitalize() if name.split("-")[0] in _MEANINGS else name
+    expected = _to_the_spread(row.mean, row.sd) + spread
+    giver = "the degrees alone give" if model.all_degrees else f"the model {row.model} gives"
+    title = name.capitalize() if meaning and not noun else name
     if math.isnan(row.mean):
         return Finding(f"{title} is undefined for these degrees.", detail=meaning)
     if math.isnan(row.observed):
@@ -120,7 +67,7 @@ def _scalar(row: Any, q: float | None) -> Finding:
         verdict = "more" if abs(row.z) >= 3 else "explained" if abs(row.z) < 2 else ""
     if verdict == "more" and row.observed < row.mean:
         verdict = "less"
-    figures += [f"estimated by {row.model}"] * (row.model in ("maxent", "sequential"))
+    figures += [f"estimated by {row.model}"] * model.approximate
     brackets = f" ({', '.join(figures)})" if figures else ""
     return Finding(f"{seen}, where {giver} {expected}{brackets}.", verdict, meaning)
 
@@ -145,25 +92,18 @@ def _cells(table: pd.DataFrame, what: str, place: str) -> Iterator[Finding]:
     )
 
 
-def findings(result: Result) -> list[Finding]:
+def findings(result: StoredResult) -> list[Finding]:
     """What a reader should take away."""
-    rows = leading_rows(result.summary)
+    rows, statistics = leading_rows(result.summary), statistics_of(result)
     many = sum(not math.isnan(row.p) for row in rows) > 5
     q = q_values(np.array([row.p for row in rows], float))
-    found = [_scalar(row, value if many else None) for row, value in zip(rows, q, strict=True)]
-    if len(profile := result.profile):
-        upper = profile[profile["k1_min"] <= profile["k2_min"]]
-        limits = {k: list(map(span, upper[f"{k}_min"], upper[f"{k}_max"])) for k in ("k1", "k2")}
-        ends = 1 + (upper["k1_min"] == upper["k2_min"])  # N(k,k') has a link inside a bin twice
-        found += _cells(
-            upper.assign(**limits, observed=upper["observed"] / ends, mean=upper["mean"] / ends),
-            "degree pairing",
-            "the count of links from degree {k1} to degree {k2} is",
-        )
-    if len(result.rich_club):
-        found += _cells(
-            result.rich_club, "rich club", "the link density among the nodes of degree above {k} is"
-        )
+    found = [
+        _scalar(row, value if many else None, statistics)
+        for row, value in zip(rows, q, strict=True)
+    ]
+    for statistic in statistics:
+        if statistic.comparisons and len(table := result.table(statistic.name)):
+            found += _cells(*statistic.comparisons(table))
     if many:  # in a long list, what stands out comes first
         found.sort(key=lambda finding: finding.verdict in ("", "explained"))
     return found

@@ -1,104 +1,67 @@
 """`report.html`: one page that loads nothing from outside, and the figures beside it."""
 
-from __future__ import annotations
-
 import base64
 import functools
 import io
 import os
 import re
 import warnings
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator
+from typing import Any
 
 import jinja2
 
 from pfds_dist.report import provenance, text
-from pfds_dist.report.findings import best_model, findings, leading_rows
+from pfds_dist.report.findings import findings
+from pfds_dist.report.views import leading_rows, statistics_of, view_of
+from pfds_dist.results.stored import StoredResult
+from pfds_dist.statistics.statistic import Picture
 from pfds_dist.store.record import REPORT
-
-if TYPE_CHECKING:
-    from pfds_dist.result import Result
+from pfds_dist.wording import printable
 
 _MOST_DISTRIBUTIONS = 30
-_NULL, _MIXING = "The observed values against chance", "Who links to whom"
+_NULL = "The observed values against chance"
 
 
-@dataclass(frozen=True)
-class _Picture:
-    section: str
-    name: str
-    caption: str
-    draw: Callable[..., Any]
+def _pictures(result: StoredResult) -> Iterator[Picture]:
+    from pfds_dist.report import plots
 
+    def picture(name: str, caption: str, section: str, draw: Any, *more: Any) -> Picture:
+        return Picture(name, caption, functools.partial(draw, result, *more), section)
 
-def _pictures(result: Result) -> Iterator[_Picture]:
-    from pfds_dist import figures
-
-    seen, sampled = not result.record["network"]["degrees_only"], result.samples
+    sampled = result.samples
     rows = [
         r
         for r in leading_rows(result.summary)
         if r.sd > 0 or (r.statistic in sampled and r.sd == 0)
     ]
-    for row in rows[:_MOST_DISTRIBUTIONS]:
-        caption = f"The distribution of {row.statistic} in random networks with the same degrees."
-        yield _Picture(
-            _NULL,
-            f"null-{row.statistic}",
-            caption,
-            functools.partial(figures.null_distribution, statistic=row.statistic),
-        )
+    for name in [row.statistic for row in rows[:_MOST_DISTRIBUTIONS]]:
+        caption = f"The distribution of {name} in random networks with the same degrees."
+        yield picture(f"null-{name}", caption, _NULL, plots.null_distribution, name)
     if len(result.significance) and result.significance["profile"].notna().any():
         caption = "Bars above 0 are subgraphs that occur more often than the degrees explain."
-        yield _Picture(_NULL, "significance-profile", caption, figures.significance_profile)
-    if len(result.knn):
-        caption = (
-            "The mean degree of a node's neighbours. The band, where there is one, is two "
-            f"standard deviations around {best_model(result.knn)}; points outside it are not "
-            "explained by the degrees."
-        )
-        yield _Picture(_MIXING, "neighbour-degree", caption, figures.neighbour_degree)
-    maps = {"ratio": "as a ratio", "z": "in standard deviations"}
-    for value, what in maps.items() if len(result.profile) and seen else ():
-        caption = (
-            f"Links between nodes of each degree, {what}: red is more than expected, blue is "
-            "fewer. Hatched cells have no value. Ticks give the lowest degree of a bin."
-        )
-        yield _Picture(
-            _MIXING,
-            f"profile-{value}",
-            caption,
-            functools.partial(figures.correlation_profile, value=value),
-        )
-    if len(result.rich_club) and seen and (result.rich_club["k"] > 0).any():
-        caption = (
-            "Above the band, the best-connected nodes link to each other more than their "
-            "degrees explain."
-        )
-        yield _Picture(_MIXING, "rich-club", caption, figures.rich_club)
-    varying = [row.statistic for row in rows if row.statistic in sampled and row.sd > 0]
-    section = "The degrees and the chains" if varying else "The degrees"
+        yield picture("significance-profile", caption, _NULL, plots.significance_profile)
+    for statistic in statistics_of(result):
+        if len(result.table(statistic.name)):
+            yield from statistic.pictures(view_of(result, statistic.name))
+    ess = {
+        row.statistic: mixing[row.statistic]["ess"]
+        for row in rows
+        if (mixing := result.diagnostics.get(row.model, {}).get("by_statistic")) and row.sd > 0
+    }
+    section = "The degrees and the chains" if ess else "The degrees"
     caption = "The degrees, which every random network shares with this one."
-    yield _Picture(section, "degree-distribution", caption, figures.degree_distribution)
-    if varying:
+    yield picture("degree-distribution", caption, section, plots.degree_distribution)
+    if ess:
         # The trace of a count that is nearly always the same shows nothing.
-        varying = [name for name in varying if sampled[name].nunique() >= 5] or varying
-        mixing = result.diagnostics["rewiring"]["by_statistic"]
-        slowest = min(varying, key=lambda name: mixing[name]["ess"])
+        slowest = min([n for n in ess if sampled[n].nunique() >= 5] or ess, key=ess.__getitem__)
         caption = (
             "One statistic along each chain. Chains that have mixed overlap, and do not drift."
         )
-        yield _Picture(
-            section,
-            "chain-trace",
-            caption,
-            functools.partial(figures.chain_trace, statistic=slowest),
-        )
+        yield picture("chain-trace", caption, section, plots.chain_trace, slowest)
 
 
-def _rendered(picture: _Picture, result: Result, formats: tuple[str, ...]) -> dict[str, bytes]:
+def _rendered(picture: Picture, result: StoredResult, formats: tuple[str, ...]) -> dict[str, bytes]:
     import matplotlib
     from matplotlib.figure import Figure
 
@@ -114,7 +77,6 @@ def _rendered(picture: _Picture, result: Result, formats: tuple[str, ...]) -> di
         figure = Figure((4.4, 3.3))
         # Fixed margins fit every figure here, and spare a layout pass as costly as drawing.
         picture.draw(
-            result,
             ax=figure.subplots(
                 gridspec_kw={"left": 0.2, "right": 0.93, "bottom": 0.17, "top": 0.96}
             ),
@@ -141,13 +103,14 @@ def _template(name: str) -> jinja2.Template:
 
 def _without_controls(value: Any) -> Any:
     plain = not isinstance(value, str) or value.isprintable()
-    return value if plain else text.printable(value, keep="\n")
+    return value if plain else printable(value, keep="\n")
 
 
-def _content(result: Result) -> dict[str, Any]:
+def _content(result: StoredResult) -> dict[str, Any]:
     about = result.record["network"]
     return {
         "about": about,
+        "kind": result.kind.name,
         "title": os.path.basename(about["source"]) or about["source"],
         "findings": findings(result),
         "warnings": result.warnings,
@@ -160,7 +123,7 @@ def _content(result: Result) -> dict[str, Any]:
     }
 
 
-def report_files(result: Result, *, save_figures: bool = True) -> dict[str, bytes]:
+def report_files(result: StoredResult, *, save_figures: bool = True) -> dict[str, bytes]:
     """The figures as SVG and PNG, and last the page, by their names in the result's folder."""
     files: dict[str, bytes] = {}
     sections: dict[str, list[tuple[str, str]]] = {}
@@ -182,6 +145,6 @@ def report_files(result: Result, *, save_figures: bool = True) -> dict[str, byte
     return files | {REPORT: page.encode()}
 
 
-def notebook_html(result: Result) -> str:
+def notebook_html(result: StoredResult) -> str:
     """The findings and the table, without pictures."""
     return _template("notebook.html").render(_content(result))

@@ -1,96 +1,56 @@
 """How a result was computed: a methods paragraph, citations, and the command that redoes it."""
 
-from __future__ import annotations
-
 import shlex
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from pfds_dist.engine.settings import Settings
-from pfds_dist.report.text import counted
+from pfds_dist.network.kinds.registry import switches_of
+from pfds_dist.options import declared
+from pfds_dist.plan.settings import Settings
+from pfds_dist.report.views import models_of
+from pfds_dist.results.stored import StoredResult
+from pfds_dist.wording import counted
 
-if TYPE_CHECKING:
-    from pfds_dist.result import Result
 
-
-def methods(result: Result) -> str:
+def methods(result: StoredResult) -> str:
     """A paragraph for a manuscript."""
-    about, settings = result.record["network"], result.record["settings"]
-    kind, degrees = (
-        ("directed", "in- and out-degrees") if about["directed"] else ("undirected", "degrees")
+    record, about, kind = result.record, result.record["network"], result.kind
+    subject = "degree sequence" if about["degrees_only"] else f"{kind.name} network"
+    sentences: dict[str, list[str]] = {}  # models with the same sentence share it
+    for model in models_of(result):
+        if text := model.methods(result.diagnostics.get(model.name, {}), record):
+            sentences.setdefault(text, []).append(model.name)
+    return " ".join(
+        [
+            f"The {subject} ({counted(about['nodes'], 'node')}, {counted(about['links'], 'link')}) "
+            f"was compared with the uniform ensemble of simple graphs with the same {kind.kept}, "
+            f"using pfds-dist {record['versions']['pfds-dist']}.",
+            *(text.replace("{models}", ", ".join(names)) for text, names in sentences.items()),
+        ]
     )
-    subject = "degree sequence" if about["degrees_only"] else f"{kind} network"
-    text = [
-        f"The {subject} ({counted(about['nodes'], 'node')}, {counted(about['links'], 'link')}) "
-        f"was compared with the uniform ensemble of simple graphs with the same {degrees}, using "
-        f"pfds-dist {result.record['versions']['pfds-dist']}."
-    ]
-    chains = result.diagnostics.get("rewiring")
-    if chains and chains["unique"]:
-        text.append("The ensemble has a single member.")
-    elif chains:
-        seeds = ", ".join(
-            str(source["seed"]) for source in result.record.get("merged", [result.record])
-        )
-        rhat = f" and the largest split R-hat {chains['rhat']:.3f}" if chains["rhat"] else ""
-        text.append(
-            f"We drew {counted(settings['samples'], 'surrogate')} from "
-            f"{counted(chains['chains'], 'Markov chain')} of degree-preserving link "
-            f"swaps{' and three-link exchanges' * about['directed']}, in which refused moves "
-            f"count as steps (seed {seeds}). Each chain had a burn-in of {chains['burn_in']:g} "
-            f"attempted swaps per link, and {chains['gap']:g} between samples. The smallest "
-            f"effective sample size was {chains['ess']:,.0f}{rhat}. Z is the observed value less "
-            "the ensemble mean, over the ensemble's standard deviation. P-values are two-sided "
-            "and empirical, with each tail taken as (r + 1)/(n + 1); q-values are their "
-            "Benjamini-Hochberg adjustment."
-        )
-    if "maxent" in settings["models"]:
-        text.append(
-            "The maxent estimates use the maximum-entropy ensemble of Park and Newman, corrected "
-            "for exact degrees."
-        )
-    if paper := [m for m in settings["models"] if m.startswith(("z", "naive", "powerlaw"))]:
-        text.append(
-            f"The estimates by {', '.join(paper)} follow Foster et al. (2007); where they give a "
-            "spread, it assumes independent links."
-        )
-    if "sequential" in settings["models"]:
-        text.append("Sequential importance sampling followed Blitzstein and Diaconis.")
-    return " ".join(text)
 
 
-def citations(result: Result) -> list[str]:
+def citations(result: StoredResult) -> list[str]:
     """The works that the methods paragraph names."""
-    models = result.record["settings"]["models"]
-    works = [
+    paper = (
         "J. G. Foster, D. V. Foster, P. Grassberger and M. Paczuski (2007). Link and subgraph "
         "likelihoods in random undirected networks with fixed and partially fixed degree "
         "sequence. arXiv:cond-mat/0610446."
-    ]
-    if "maxent" in models:
-        works.append(
-            "J. Park and M. E. J. Newman (2004). Statistical mechanics of networks. Phys. Rev. E "
-            "70, 066117."
-        )
-    if "sequential" in models:
-        works.append(
-            "J. Blitzstein and P. Diaconis (2011). A sequential importance sampling algorithm "
-            "for generating random graphs with prescribed degrees. Internet Mathematics 6, 489."
-        )
-    return works
+    )
+    return [paper, *(model.citation for model in models_of(result) if model.citation)]
 
 
-def command(result: Result) -> str:
+def command(result: StoredResult) -> str:
     """The commands, or the Python call, that reproduce the run."""
     record, about = result.record, result.record["network"]
-    defaults = {"chains": 4, "hubs": 0, "bins": "log"}
+    defaults = {n: o.default for n, o in declared(Settings).items() if n != "samples"}
     options = {
         k: v for k, v in record["settings"].items() if v is not None and v != defaults.get(k)
     }
-    if not Settings.from_json(record["settings"]).sampled:
+    if not any(model.draws for model in models_of(result)):
         del options["seed"], options["samples"]
     options["statistics"] = options["statistics"] + record["function_names"]
-    kinds = {"directed": about["directed"], "degrees": about["degrees_only"]}
+    kinds = {**switches_of(result.kind), "degrees": about["degrees_only"]}
     options |= {name: True for name, chosen in kinds.items() if chosen}
     in_memory = about["source"] in ("the graph", "the degree sequence", "a graph in memory")
     lines, sources = [], record.get("merged", [{}])

@@ -8,22 +8,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pfds_dist.analytic.correlations import assortativity, standardised
-from pfds_dist.analytic.prediction import Prediction
+from pfds_dist.estimates.correlations import assortativity, standardised
+from pfds_dist.estimates.prediction import Estimate, Prediction
 from pfds_dist.network.classes import DegreeClasses
 from pfds_dist.statistics.batch import Batch
 from pfds_dist.statistics.bins import Bins
 from pfds_dist.statistics.cells import tally
-from pfds_dist.statistics.statistic import Estimate, Statistic
+from pfds_dist.statistics.statistic import Statistic
 
 
-def _kinds(classes: DegreeClasses) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
-    if not classes.directed:
-        yield "assortativity", classes.degree, classes.degree
-        return
-    degrees = {"out": classes.out_degree, "in": classes.in_degree}
-    for source, target in (("out", "in"), ("in", "out"), ("out", "out"), ("in", "in")):
-        yield f"assortativity-{source}-{target}", degrees[source], degrees[target]
+def _rows(classes: DegreeClasses) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
+    for ending, (first, second) in classes.kind.correlated.items():
+        yield f"assortativity{ending}", getattr(classes, first), getattr(classes, second)
 
 
 def degree_products(batch: Batch, x: np.ndarray, y: np.ndarray) -> np.ndarray:
@@ -41,7 +37,7 @@ def _centre(values: np.ndarray, ends: np.ndarray) -> tuple[np.ndarray, float, fl
 
 def _measure(batch: Batch) -> dict[str, np.ndarray]:
     classes, values = batch.classes, {}
-    for name, first, second in _kinds(classes):
+    for name, first, second in _rows(classes):
         x, x_mean, x_sd = _centre(first, classes.size * classes.out_degree)
         y, y_mean, y_sd = _centre(second, classes.size * classes.in_degree)
         covariance = degree_products(batch, x, y) / classes.links - x_mean * y_mean
@@ -53,7 +49,7 @@ def _predict(model: Prediction, _: Bins) -> dict[str, Estimate]:
     if model.link is None:
         return {}
     counts, estimates = model.counts, {}
-    for name, first, second in _kinds(model.classes):
+    for name, first, second in _rows(model.classes):
         mean, sd = assortativity(counts, first, second), np.nan
         if model.fluctuations and not np.isnan(mean):
             x, y = standardised(first, counts.sum(axis=1)), standardised(second, counts.sum(axis=0))
@@ -62,4 +58,15 @@ def _predict(model: Prediction, _: Bins) -> dict[str, Estimate]:
     return estimates
 
 
-ASSORTATIVITY = Statistic("assortativity", _measure, _predict, directed=True)
+_MEANINGS = {
+    "assortativity": "Whether linked nodes have like degrees (above 0) or unlike ones (below 0).",
+    **{
+        f"assortativity-{a}-{b}": f"The correlation of a link's source's {a}-degree with its "
+        f"target's {b}-degree."
+        for a in ("in", "out")
+        for b in ("in", "out")
+    },
+}
+ASSORTATIVITY = Statistic(
+    "assortativity", _measure, _predict, kinds=("undirected", "directed"), meanings=_MEANINGS
+)

@@ -25,8 +25,8 @@ class Workspace:
     def lists(self) -> Lists:
         """Room for `counting.file_links`."""
         ranked = self.ranked
-        # A node is outranked by at most as many neighbours as its rank; twice that if directed.
-        room = np.minimum(ranked.degree, np.arange(ranked.n_nodes) * (1 + ranked.directed))
+        # A node is outranked by at most as many neighbours as its rank; twice that for arcs.
+        room = np.minimum(ranked.degree, np.arange(ranked.n_nodes) * 2 // ranked.kind.entries)
         start = np.concatenate([[0], np.cumsum(room)]).astype(np.uint32)
         stop = aligned_empty(ranked.n_nodes, np.uint32)
         up = aligned_empty(int(start[-1]) + SLACK, np.uint32)
@@ -57,7 +57,9 @@ class Batch:
     def cells(self) -> Cells:
         """N(k,k') of each graph."""
         ranked = self.ranked
-        return collect_cells(self.edges, ranked.class_of_rank, len(self.classes), ranked.directed)
+        return collect_cells(
+            self.edges, ranked.class_of_rank, len(self.classes), ranked.kind.ordered
+        )
 
     @cached_property
     def triangles(self) -> np.ndarray:

@@ -15,7 +15,7 @@ _BLOCK, _AHEAD = 1024, 32
 
 
 class Cells(NamedTuple):
-    """Graph s has the entries start[s]:start[s + 1]. If undirected, row <= column."""
+    """Graph s has the entries start[s]:start[s + 1]. Unless pairs are ordered, row <= column."""
 
     start: np.ndarray
     row: np.ndarray
@@ -27,7 +27,7 @@ class Cells(NamedTuple):
 def _collect(
     batch: np.ndarray,
     class_of: np.ndarray,
-    directed: bool,
+    ordered: bool,
     table: np.ndarray,
     block: np.ndarray,
     cells: Cells,
@@ -42,7 +42,7 @@ def _collect(
                 prefetch(class_of, at(edges, 2 * min(done + i + _AHEAD, links - 1) + 1))
                 a = at(class_of, at(edges, 2 * (done + i)))
                 b = at(class_of, at(edges, 2 * (done + i) + 1))
-                block[i, 0], block[i, 1] = (a, b) if directed else (min(a, b), max(a, b))
+                block[i, 0], block[i, 1] = (a, b) if ordered else (min(a, b), max(a, b))
             for i in range(count):
                 prefetch(table, block[i + _AHEAD, 0] * len(table) + block[i + _AHEAD, 1])
                 row, column = block[i, 0], block[i, 1]
@@ -55,14 +55,14 @@ def _collect(
         cells.start[s + 1] = filled
 
 
-def collect_cells(batch: np.ndarray, class_of: np.ndarray, classes: int, directed: bool) -> Cells:
+def collect_cells(batch: np.ndarray, class_of: np.ndarray, classes: int, ordered: bool) -> Cells:
     """The cells of each graph in `batch`."""
     room = len(batch) * min(batch.shape[1], classes**2) + 1
     row, column, count = np.empty((3, room), np.uint32)
     cells = Cells(np.zeros(len(batch) + 1, np.int64), row, column, count)
     table = np.zeros((classes, classes), np.uint32)
     block = np.zeros((_BLOCK + _AHEAD, 2), np.uint32)
-    _collect(batch, class_of, directed, table, block, cells)
+    _collect(batch, class_of, ordered, table, block, cells)
     return cells
 
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from pfds_dist.analytic.prediction import Prediction
+from pfds_dist.estimates.prediction import Estimate, Prediction
 from pfds_dist.statistics.batch import Batch
 from pfds_dist.statistics.bins import Bins
 from pfds_dist.statistics.counting import count_node_triangles
-from pfds_dist.statistics.statistic import Estimate, Statistic
+from pfds_dist.statistics.statistic import Statistic
 
 
 def _neighbour_pairs(k: np.ndarray) -> np.ndarray:
@@ -31,4 +31,13 @@ def _predict(model: Prediction, _: Bins) -> dict[str, Estimate]:
     return {"clustering": Estimate(total / model.classes.nodes)}
 
 
-CLUSTERING = Statistic("clustering", _measure, _predict, sums=("triangles",), cost=50)
+CLUSTERING = Statistic(
+    "clustering",
+    _measure,
+    _predict,
+    sums=("triangles",),
+    cost=50,
+    meanings={
+        "clustering": "How often two neighbours of a node are linked, averaged over the nodes."
+    },
+)

@@ -17,6 +17,13 @@ from typing import Any
 import numpy as np
 
 _DATA_PACKAGES = ("networkx", "scipy", "pandas", "pfds_dist", "types", "argparse")
+_RELEASED_HOMES = {
+    "pfds_dist.readers.reading": "pfds_dist.readers",
+    "pfds_dist.estimates.correlations": "pfds_dist.analytic.correlations",
+    "pfds_dist.estimates.exponents": "pfds_dist.analytic.powerlaw",
+    "pfds_dist.api.result": "pfds_dist.result",
+}
+"""Stored digests name our public functions by the modules that held them in format 1."""
 
 
 def is_installed(module: types.ModuleType) -> bool:
@@ -83,7 +90,7 @@ def _parts(thing: Any) -> Iterator[Any]:
     elif hasattr(thing, "__wrapped__") and not isinstance(thing, types.FunctionType):
         yield thing.__wrapped__
     elif hasattr(thing, "__qualname__") and home is not None and is_installed(home):
-        yield from (home.__name__, thing.__qualname__)
+        yield from (_RELEASED_HOMES.get(home.__name__, home.__name__), thing.__qualname__)
     elif isinstance(thing, types.FunctionType):
         yield from _function_parts(thing)
     elif isinstance(thing, type):

@@ -1,16 +1,24 @@
 """The mean degree of the neighbours of the nodes of each degree."""
 
+import functools
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict
+from typing import Any
+
 import numpy as np
 
-from pfds_dist.analytic.correlations import mean_neighbour_degree, ratio
-from pfds_dist.analytic.maxent import Fluctuations
-from pfds_dist.analytic.prediction import Prediction
+from pfds_dist import drawing
+from pfds_dist.estimates.correlations import mean_neighbour_degree, ratio
+from pfds_dist.estimates.exponents import fit_nu
+from pfds_dist.estimates.fluctuations import Fluctuations
+from pfds_dist.estimates.prediction import Estimate, Prediction
+from pfds_dist.estimates.significance import z_score
 from pfds_dist.network.classes import DegreeClasses
 from pfds_dist.statistics.batch import Batch
 from pfds_dist.statistics.bins import Bins
 from pfds_dist.statistics.cells import tally
-from pfds_dist.statistics.significance import z_score
-from pfds_dist.statistics.statistic import Columns, Estimate, Statistic
+from pfds_dist.statistics.statistic import Columns, Picture, Statistic, View
 
 
 def _measure(batch: Batch) -> dict[str, np.ndarray]:
@@ -49,4 +57,68 @@ def _table(classes: DegreeClasses, _: Bins, observed: np.ndarray, model: Estimat
     return {name: np.broadcast_to(v, linked.shape)[linked] for name, v in columns.items()}
 
 
-KNN = Statistic("knn", _measure, _predict, table=_table)
+def _decay_exponents(table: Any, classes: DegreeClasses) -> dict[str, Any]:
+    """nu over the degrees from sqrt(2L) up, where two such nodes would expect a link or more."""
+    curves = {
+        model: (rows["k"], rows["mean"]) for model, rows in table.groupby("model", sort=False)
+    }
+    first = table.drop_duplicates("k")
+    curves["observed"] = first["k"], first["observed"]
+    fits = {str(name): fit_nu(*curve, math.sqrt(classes.arcs)) for name, curve in curves.items()}
+    return {"nu": {name: asdict(fit) for name, fit in fits.items() if fit}}
+
+
+def _describe(diagnostics: Mapping[str, Any]) -> Iterator[str]:
+    if fits := diagnostics.get("nu"):
+        first = next(iter(fits.values()))
+        values = ", ".join(f"{fit['value']:.2f} ({name})" for name, fit in fits.items())
+        yield (
+            f"Mean neighbour degree goes as k^-nu for k from {first['k_min']:,} to "
+            f"{first['k_max']:,}, with nu = {values}."
+        )
+
+
+def draw(view: View, ax: Any) -> Any:
+    """Each model's curve, and a band around the best."""
+    table = view.table
+    ax = drawing.axes(ax, "degree k", "mean degree of neighbours", log="xy")
+    best = table[table["model"] == view.best]
+    if best["observed"].notna().any():
+        ax.plot(
+            best["k"],
+            best["observed"],
+            "o",
+            color=drawing.OBSERVED,
+            ms=4 if len(best) < 50 else 2,
+            label="observed",
+        )
+    for model, rows in table.groupby("model", sort=False):
+        ax.plot(rows["k"], rows["mean"], **view.line(str(model)))
+    lower = np.maximum(best["mean"] - 2 * best["sd"], best["mean"] / 3)
+    upper = best["mean"] + 2 * best["sd"]
+    ax.fill_between(best["k"], lower, upper, color=view.line(view.best)["color"], alpha=0.18, lw=0)
+    low, high = ax.get_ylim()
+    ax.set_ylim(low, high * (high / low) ** 0.2)  # room for the legend
+    drawing.log_ticks(ax)
+    ax.legend(loc="upper center", ncols=3, **drawing.LEGEND)
+    return ax
+
+
+def _pictures(view: View) -> Iterator[Picture]:
+    caption = (
+        "The mean degree of a node's neighbours. The band, where there is one, is two "
+        f"standard deviations around {view.best}; points outside it are not "
+        "explained by the degrees."
+    )
+    yield Picture("neighbour-degree", caption, functools.partial(draw, view))
+
+
+KNN = Statistic(
+    "knn",
+    _measure,
+    _predict,
+    table=_table,
+    pictures=_pictures,
+    diagnose=_decay_exponents,
+    describe=_describe,
+)

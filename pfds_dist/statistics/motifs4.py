@@ -6,16 +6,16 @@ A linear identity then gives the induced counts. No subgraph on four nodes is ev
 
 import numpy as np
 
-from pfds_dist.analytic.motifs import SHAPES, induced
-from pfds_dist.analytic.prediction import Prediction
 from pfds_dist.compiled.instructions import at, count_bits, lowest_bit, prefetch
 from pfds_dist.compiled.jit import inline, kernel
 from pfds_dist.errors import InputError
+from pfds_dist.estimates.prediction import Estimate, Prediction
+from pfds_dist.estimates.shapes import SHAPES, induced
 from pfds_dist.network.classes import DegreeClasses
 from pfds_dist.statistics.batch import Batch
 from pfds_dist.statistics.bins import Bins
 from pfds_dist.statistics.counting import SLACK, Lists, file_links, look_ahead, set_marks
-from pfds_dist.statistics.statistic import Estimate, Statistic
+from pfds_dist.statistics.statistic import Statistic
 
 
 @inline
@@ -148,4 +148,21 @@ def _predict(model: Prediction, _: Bins) -> dict[str, Estimate]:
     return {shape: Estimate(mean) for shape, mean in zip(SHAPES, means, strict=True)}
 
 
-MOTIFS4 = Statistic("motifs4", _measure, _predict, ("triangles", "motifs"), family=SHAPES, cost=200)
+_NOUNS = {
+    "path4": "paths of four nodes",
+    "star4": "stars of four nodes",
+    "cycle4": "squares",
+    "paw": "paws (triangles with a tail)",
+    "diamond": "diamonds (squares with one diagonal)",
+    "clique4": "cliques of four nodes",
+}
+MOTIFS4 = Statistic(
+    "motifs4",
+    _measure,
+    _predict,
+    ("triangles", "motifs"),
+    family=SHAPES,
+    cost=200,
+    memory=16,
+    nouns=_NOUNS,
+)

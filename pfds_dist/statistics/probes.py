@@ -11,12 +11,12 @@ LINKS, DEGREES = "link identity", "degree products"
 
 
 @kernel
-def _link_signature(batch: np.ndarray, directed: bool, out: np.ndarray) -> None:
+def _link_signature(batch: np.ndarray, ordered: bool, out: np.ndarray) -> None:
     for s in range(len(batch)):
         total = np.int64(0)
         for i in range(batch.shape[1]):
             low, high = batch[s, i] & 0xFFFFFFFF, batch[s, i] >> 32
-            key = batch[s, i] if directed else min(low, high) << 32 | max(low, high)
+            key = batch[s, i] if ordered else min(low, high) << 32 | max(low, high)
             total += np.int64(random_word(np.uint64(0), key)) >> 48
         out[s] = total
 
@@ -29,6 +29,6 @@ def probes(batch: Batch) -> dict[str, np.ndarray]:
     """
     signature = np.empty(len(batch))
     words = batch.edges.view(np.int64).reshape(len(batch), -1)
-    _link_signature(words, batch.ranked.directed, signature)
+    _link_signature(words, batch.ranked.kind.ordered, signature)
     classes = batch.classes
     return {LINKS: signature, DEGREES: degree_products(batch, classes.degree, classes.degree)}

@@ -1,16 +1,22 @@
 """The correlation profile: N(k,k') by ordered pair of degree bins."""
 
+import functools
+from collections.abc import Iterator
+from typing import Any
+
 import numpy as np
 
-from pfds_dist.analytic.correlations import correlation_profile
-from pfds_dist.analytic.maxent import Fluctuations
-from pfds_dist.analytic.prediction import Prediction
+from pfds_dist import drawing
+from pfds_dist.estimates.correlations import correlation_profile
+from pfds_dist.estimates.fluctuations import Fluctuations
+from pfds_dist.estimates.prediction import Estimate, Prediction
+from pfds_dist.estimates.significance import q_values, z_score
 from pfds_dist.network.classes import DegreeClasses
 from pfds_dist.statistics.batch import Batch
 from pfds_dist.statistics.bins import Bins
 from pfds_dist.statistics.cells import tally
-from pfds_dist.statistics.significance import q_values, z_score
-from pfds_dist.statistics.statistic import Columns, Estimate, Statistic
+from pfds_dist.statistics.statistic import Columns, Picture, Statistic, View
+from pfds_dist.wording import number, span
 
 
 def _measure(batch: Batch) -> dict[str, np.ndarray]:
@@ -44,11 +50,11 @@ def _linked(classes: DegreeClasses) -> np.ndarray:
 def count_variance(model: Prediction, bins: Bins) -> np.ndarray:
     """The variance of N(k,k') by pair of bins: with the degrees fixed for undirected `maxent`,
     otherwise for independent links."""
-    if model.fluctuations and not model.classes.directed:
+    if model.fluctuations and not model.classes.kind.ordered:
         return _fixed_degree_variance(model.fluctuations, bins)
     p = np.clip(np.nan_to_num(np.asarray(model.link)), 0, 1)
     weights = _linked(model.classes) * model.pairs * p * (1 - p)
-    return bins.add(weights) if model.classes.directed else _independent_variance(weights, bins)
+    return bins.add(weights) if model.classes.kind.ordered else _independent_variance(weights, bins)
 
 
 def _predict(model: Prediction, bins: Bins) -> dict[str, Estimate]:
@@ -79,4 +85,75 @@ def _table(classes: DegreeClasses, bins: Bins, observed: np.ndarray, model: Esti
     }
 
 
-PROFILE = Statistic("profile", _measure, _predict, table=_table)
+def _comparisons(table: Any) -> tuple[Any, str, str]:
+    upper = table[table["k1_min"] <= table["k2_min"]]
+    limits = {k: list(map(span, upper[f"{k}_min"], upper[f"{k}_max"])) for k in ("k1", "k2")}
+    ends = 1 + (upper["k1_min"] == upper["k2_min"])  # N(k,k') has a link inside a bin twice
+    rows = upper.assign(**limits, observed=upper["observed"] / ends, mean=upper["mean"] / ends)
+    return rows, "degree pairing", "the count of links from degree {k1} to degree {k2} is"
+
+
+def draw(view: View, value: str, model: str, against: str | None, ax: Any) -> Any:
+    """A heat map of the "ratio" or of "z"."""
+    from matplotlib import colormaps
+    from matplotlib.colors import Normalize
+
+    first, second = (model, against) if against else ("observed", model)
+    cells = view.compare(first, second)
+    grid = cells.pivot(index="k2_min", columns="k1_min", values=value).to_numpy(float)
+    ax = drawing.axes(ax, "degree at one end", "degree at the other end")
+    with np.errstate(divide="ignore"):
+        shown = np.log2(grid) if value == "ratio" else grid
+    finite = np.abs(shown[np.isfinite(shown)])
+    reach = max(np.quantile(finite, 0.95) if len(finite) else 0, 0.25 if value == "ratio" else 3)
+    reach = min(2 ** np.ceil(np.log2(reach)), 4) if value == "ratio" else np.ceil(reach)
+    ax.patch.set(hatch="////", edgecolor="0.75")
+    image = ax.imshow(
+        np.clip(shown, -2 * reach, 2 * reach),
+        cmap=colormaps["RdBu_r"].with_extremes(bad=(0, 0, 0, 0)),
+        norm=Normalize(-reach, reach),
+        origin="lower",
+        aspect="auto",
+        interpolation="none",
+    )
+    ticks = reach * np.linspace(-1, 1, 5)
+    bar = ax.figure.colorbar(
+        image,
+        ax=ax,
+        extend="both",
+        label=(
+            f"{'links' if value == 'ratio' else 'Z'}: {first} "
+            f"{'/' if value == 'ratio' else 'against'} {second}"
+        ),
+    )
+    bar.set_ticks(
+        ticks.tolist(), labels=[number(2**t if value == "ratio" else t, 2) for t in ticks]
+    )
+    starts = np.unique(cells["k1_min"])
+    places = np.arange(0, len(starts), -(-len(starts) // 7))
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_ticks(places, [str(k) for k in starts[places]])
+    return ax
+
+
+def _pictures(view: View) -> Iterator[Picture]:
+    maps = {"ratio": "as a ratio", "z": "in standard deviations"}
+    for value, what in maps.items() if view.seen else ():
+        caption = (
+            f"Links between nodes of each degree, {what}: red is more than expected, blue is "
+            "fewer. Hatched cells have no value. Ticks give the lowest degree of a bin."
+        )
+        yield Picture(
+            f"profile-{value}", caption, functools.partial(draw, view, value, view.best, None)
+        )
+
+
+PROFILE = Statistic(
+    "profile",
+    _measure,
+    _predict,
+    table=_table,
+    keys=4,
+    comparisons=_comparisons,
+    pictures=_pictures,
+)

@@ -4,16 +4,21 @@ It changes only at degrees that occur, so the thresholds are 0 and those degrees
 nodes remain.
 """
 
+import functools
+from collections.abc import Iterator
+from typing import Any
+
 import numpy as np
 
-from pfds_dist.analytic.correlations import ratio
-from pfds_dist.analytic.prediction import Prediction
+from pfds_dist import drawing
+from pfds_dist.estimates.correlations import ratio
+from pfds_dist.estimates.prediction import Estimate, Prediction
+from pfds_dist.estimates.significance import q_values, z_score
 from pfds_dist.network.classes import DegreeClasses
 from pfds_dist.statistics.batch import Batch
 from pfds_dist.statistics.bins import Bins
 from pfds_dist.statistics.cells import tally
-from pfds_dist.statistics.significance import q_values, z_score
-from pfds_dist.statistics.statistic import Columns, Estimate, Statistic
+from pfds_dist.statistics.statistic import Columns, Picture, Statistic, View
 
 
 def _from_here_up(values: np.ndarray, axis: int = -1) -> np.ndarray:
@@ -63,4 +68,40 @@ def _table(classes: DegreeClasses, _: Bins, observed: np.ndarray, model: Estimat
     }
 
 
-RICH_CLUB = Statistic("rich-club", _measure, _predict, table=_table)
+def _comparisons(table: Any) -> tuple[Any, str, str]:
+    return table, "rich club", "the link density among the nodes of degree above {k} is"
+
+
+def draw(view: View, ax: Any) -> Any:
+    """The observed links over those expected, and a band around 1."""
+    table, model = view.table, view.best
+    rows = table[(table["model"] == model) & (table["k"] > 0)]
+    ax = drawing.axes(ax, "nodes of degree above k", "links: observed / expected", log="x")
+    spread = 2 * rows["sd"] / rows["mean"].where(rows["mean"] > 0)
+    ax.fill_between(
+        rows["k"],
+        np.maximum(1 - spread, 0),
+        1 + spread,
+        color=view.line(model)["color"],
+        alpha=0.18,
+        lw=0,
+    )
+    ax.axhline(1, **view.line(model))
+    ax.plot(rows["k"], rows["ratio"], "o-", color=drawing.OBSERVED, ms=3, lw=1, label="observed")
+    drawing.log_ticks(ax)
+    ax.legend(loc="upper left", **drawing.LEGEND)
+    return ax
+
+
+def _pictures(view: View) -> Iterator[Picture]:
+    if view.seen and (view.table["k"] > 0).any():
+        caption = (
+            "Above the band, the best-connected nodes link to each other more than their "
+            "degrees explain."
+        )
+        yield Picture("rich-club", caption, functools.partial(draw, view))
+
+
+RICH_CLUB = Statistic(
+    "rich-club", _measure, _predict, table=_table, comparisons=_comparisons, pictures=_pictures
+)

@@ -2,29 +2,45 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pfds_dist.analytic.prediction import Prediction
+from pfds_dist.estimates.prediction import Estimate, Prediction
 from pfds_dist.network.classes import DegreeClasses
 from pfds_dist.statistics.batch import Batch
 from pfds_dist.statistics.bins import Bins
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Columns = dict[str, Any]
 
 
 @dataclass(frozen=True)
-class Estimate:
-    """A model's view of one number, or of an array of them. NaN is what it does not know."""
+class View:
+    """A statistic's finished table, with what it takes to draw it."""
 
-    mean: Any
-    sd: Any = np.nan
-    se: Any = np.nan
-    p: Any = np.nan
-    samples: int | None = None
+    table: pd.DataFrame
+    best: str
+    """The most trustworthy model in it."""
+    seen: bool
+    """False for a degree sequence, where nothing was observed."""
+    line: Callable[[str], dict[str, Any]]
+    """A model's line, as arguments for Matplotlib."""
+    compare: Callable[[str, str], pd.DataFrame]
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A figure of the report. `draw` takes the axes as `ax`."""
+
+    name: str
+    caption: str
+    draw: Callable[..., Any]
+    section: str = "Who links to whom"
 
 
 @dataclass(frozen=True)
@@ -40,9 +56,22 @@ class Statistic:
     """The sums of a model that `predict` needs."""
     table: Callable[[DegreeClasses, Bins, np.ndarray, Estimate], Columns] | None = None
     """For an array: (classes, bins, observed, estimate) -> one model's rows."""
-    undirected: bool = True
-    directed: bool = False
+    keys: int = 1
+    """How many of those columns say what a row is about."""
+    kinds: tuple[str, ...] = ("undirected",)
     family: tuple[str, ...] = ()
     """Its rows, if they are subgraph counts whose Z-scores make a significance profile."""
     cost: float = 5.0
-    """Rough nanoseconds for each link. It sets the length of tasks."""
+    memory: int = 0
+    """Rough nanoseconds, and bytes beyond what all statistics share, for each link."""
+    nouns: Mapping[str, str] = field(default_factory=dict)
+    """By row, what it counts."""
+    meanings: Mapping[str, str] = field(default_factory=dict)
+    """By row, an explanation for the report."""
+    comparisons: Callable[[pd.DataFrame], tuple[pd.DataFrame, str, str]] | None = None
+    """For a finding from its table: the rows to judge, a noun for one, and a template for one."""
+    pictures: Callable[[View], Iterable[Picture]] = lambda view: ()
+    diagnose: Callable[[pd.DataFrame, DegreeClasses], dict[str, Any]] = lambda table, classes: {}
+    """Entries for the run's diagnostics, from its table."""
+    describe: Callable[[Mapping[str, Any]], Iterable[str]] = lambda diagnostics: ()
+    """Those entries as sentences."""

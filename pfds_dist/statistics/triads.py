@@ -123,4 +123,25 @@ def _measure(batch: Batch) -> dict[str, np.ndarray]:
     return dict(zip(_ROWS, counts.T, strict=True))
 
 
-TRIADS = Statistic("triads", _measure, undirected=False, directed=True, family=_ROWS, cost=60)
+_NOUNS = {row: f"triads of type {row[6:]}" for row in _ROWS} | {
+    "triad-030T": "feed-forward loops (triad 030T)",
+    "triad-030C": "three-node cycles (triad 030C)",
+}
+_MEANINGS = {
+    "triad-021D": "A ← B → C",
+    "triad-021U": "A → B ← C",
+    "triad-021C": "A → B → C",
+    "triad-111D": "A ↔ B ← C",
+    "triad-111U": "A ↔ B → C",
+    "triad-030T": "A → B → C, and A → C",
+    "triad-030C": "A → B → C → A",
+    "triad-201": "A ↔ B ↔ C",
+    "triad-120D": "A ← B → C, and A ↔ C",
+    "triad-120U": "A → B ← C, and A ↔ C",
+    "triad-120C": "A → B → C, and A ↔ C",
+    "triad-210": "A → B ↔ C, and A ↔ C",
+    "triad-300": "A ↔ B ↔ C, and A ↔ C",
+}
+TRIADS = Statistic(
+    "triads", _measure, kinds=("directed",), family=_ROWS, cost=60, nouns=_NOUNS, meanings=_MEANINGS
+)

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from pfds_dist.analytic.correlations import ratio
-from pfds_dist.analytic.prediction import Prediction
+from pfds_dist.estimates.correlations import ratio
+from pfds_dist.estimates.prediction import Estimate, Prediction
 from pfds_dist.statistics.bins import Bins
-from pfds_dist.statistics.statistic import Estimate, Statistic
+from pfds_dist.statistics.statistic import Statistic
 
 
 def _predict_triangles(model: Prediction, _: Bins) -> dict[str, Estimate]:
@@ -28,10 +28,12 @@ TRIANGLES = Statistic(
     _predict_triangles,
     sums=("triangles",),
     cost=30,
+    nouns={"triangles": "triangles"},
 )
 TRANSITIVITY = Statistic(
     "transitivity",
     lambda batch: {"transitivity": ratio(3 * batch.triangles, batch.classes.wedges)},
     _predict_transitivity,
     sums=("triangles",),
+    meanings={"transitivity": "The share of two-link paths that close into a triangle."},
 )

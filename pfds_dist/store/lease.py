@@ -5,8 +5,6 @@ holder's process is gone, and otherwise when the file has stopped changing. Taki
 creating the file with the next number, which only one successor can do.
 """
 
-from __future__ import annotations
-
 import contextlib
 import hashlib
 import json

@@ -1,7 +1,5 @@
 """Parts: the arrays that one task stores, followed by a completion record with their checksum."""
 
-from __future__ import annotations
-
 import json
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor

@@ -1,7 +1,5 @@
 """`run.json`: what a store holds, and whether it is finished."""
 
-from __future__ import annotations
-
 import hashlib
 import json
 from typing import Any

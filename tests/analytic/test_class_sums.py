@@ -10,7 +10,7 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from pfds_dist.analytic.motifs import SHAPES
+from pfds_dist.estimates.shapes import SHAPES
 from tests import plain
 from tests.predictions import expect, predict
 

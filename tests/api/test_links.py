@@ -6,7 +6,7 @@ import xarray as xr
 
 import pfds_dist as pfds
 from pfds_dist.api import links
-from pfds_dist.engine import exports
+from pfds_dist.plan import exports
 from pfds_dist.store.folder import Folder
 from tests import plain, processes
 

@@ -14,7 +14,7 @@ import pytest
 from distributed import Client, LocalCluster, Security
 
 import pfds_dist
-from pfds_dist.engine.progress import Progress
+from pfds_dist.cluster.progress import Progress
 from tests.cluster.conftest import JOB
 from tests.processes import (
     COMMAND,

@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pfds_dist as pfds
-from pfds_dist.engine.exports import edge_list
-from pfds_dist.readers import rows
+from pfds_dist.plan.exports import edge_list
+from pfds_dist.readers.tables import fields as rows
 from tests import plain
 from tests.readers.test_formats import links_of
 

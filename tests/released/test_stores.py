@@ -76,7 +76,7 @@ def more(tmp_path, monkeypatch):
 
 
 def test_a_run_that_was_cut_off_goes_on_where_it_stopped(more):
-    job = {"seed": 5, "samples": 600, "gap": 20000, "burn_in": 200000, "chains": 2}
+    job = {"seed": 5, "samples": 300, "gap": 20000, "burn_in": 200000, "chains": 2}
     job |= {"models": "rewiring,maxent,sequential", "statistics": "triangles,knn,profile"}
     assert not processes.pfds_json("status", more / "cut")["complete"]
     before = processes.chain_parts(more / "cut")

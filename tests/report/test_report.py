@@ -104,7 +104,9 @@ def test_links_inside_a_bin_are_named_once_each():
     within = {2: "from degree 2-3 to degree 2-3 is 60,", 5: "from degree 4-5 to degree 4-5 is 15,"}
     for k, sentence in within.items():
         cell = result.profile.query(f"k1_min <= {k} <= k1_max and k1_min == k2_min")
-        only = SimpleNamespace(summary=result.summary, profile=cell, rich_club=result.rich_club)
+        only = SimpleNamespace(
+            summary=result.summary, record=result.record, table=lambda _, cell=cell: cell
+        )
         assert sentence in findings(only)[0].detail
 
 

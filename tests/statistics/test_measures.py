@@ -7,11 +7,8 @@ import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import example, given
-from scipy import stats
 
 import pfds_dist as pfds
-from pfds_dist.statistics.moments import Moments
-from pfds_dist.statistics.significance import p_value, q_values, tails
 from tests import plain
 from tests.predictions import measure
 
@@ -130,21 +127,3 @@ def test_counts_beyond_64_bits_are_refused_and_large_ones_are_exact():
     assert measure(star(1_000_001), "motifs4")["star4"] == 1_000_001 * 1_000_000 * 999_999 // 6
     with pytest.raises(pfds.InputError, match="overflow"):
         measure(star(4_000_000), "motifs4")
-
-
-def test_moments_do_not_lose_digits_to_a_large_mean():
-    values = 1e12 + np.random.default_rng(1).integers(0, 10, (500, 3))
-    first, second = Moments.empty(3), Moments.empty(3)
-    first.add(values[:123], values[0])
-    second.add(values[123:], values[0])
-    first.merge(second)
-    np.testing.assert_allclose(first.estimate().sd, (values - 1e12).std(axis=0, ddof=1), rtol=1e-4)
-
-
-def test_p_and_q():
-    assert p_value(*tails(np.arange(99), 1000), 99) == 0.02
-    assert p_value(*tails(np.ones(99), 1), 99) == 1
-    p = np.random.default_rng(1).random(50) ** 3
-    np.testing.assert_allclose(
-        q_values(np.append(p, np.nan)), [*stats.false_discovery_control(p), np.nan]
-    )

@@ -1,0 +1,96 @@
+"""Progress with the time left: a bar in a terminal or a notebook, a rare line in a log."""
+
+import html
+import logging
+import sys
+import threading
+import time
+from collections.abc import Mapping
+from typing import Any
+
+from pfds_dist import units
+
+log = logging.getLogger("pfds_dist")
+
+
+def _in_notebook() -> bool:
+    ipython = sys.modules.get("IPython")
+    return hasattr(ipython and ipython.get_ipython(), "kernel")
+
+
+class Progress:
+    """Of one set of tasks, weighted by their costs. Any thread may report."""
+
+    def __init__(self, title: str, costs: Mapping[str, float], shown: bool | None) -> None:
+        """With `shown=None` there is a bar only in a terminal or a notebook."""
+        self._title, self._costs, self._total = title, costs, sum(costs.values()) or 1.0
+        self._shares: dict[str, float] = {}
+        self._done, self._finished = 0.0, 0
+        self._lock, self._start = threading.Lock(), time.monotonic()
+        self._display: Any = None
+        if shown is not False and _in_notebook():
+            self._show, self._wait = self._show_notebook, 0.3
+        elif shown is not False and sys.stderr is not None and sys.stderr.isatty():
+            self._show, self._wait = self._show_terminal, 0.2
+        else:
+            self._show, self._wait = self._show_log, 5.0
+        self._next = self._start + self._wait
+
+    def update(self, name: str, share: float | None) -> None:
+        """Note how much of a task is done."""
+        with self._lock:
+            if share is not None and share > self._shares.get(name, 0):
+                self._done += (share - self._shares.get(name, 0)) * self._costs[name]
+                self._shares[name] = share
+            if (now := time.monotonic()) >= self._next:
+                part = min(self._done / self._total, 1)
+                text = f"{part:.0%}, {self._finished}/{len(self._costs)} tasks"
+                if part > 0.02 or (part > 0 and now - self._start > 30):
+                    text += f", {units.duration((now - self._start) * (1 - part) / part)} left"
+                self._show(part, text)
+                self._next = now + self._wait
+
+    def finish(self, name: str) -> None:
+        """Note that a task is done."""
+        self._finished += 1
+        self.update(name, 1.0)
+
+    def close(self) -> None:
+        """Take the bar away."""
+        with self._lock:
+            self._next = float("inf")
+            if self._display is not None and self._show == self._show_terminal:
+                self._display.stop()
+            elif self._display is not None:
+                self._display.update({"text/html": "", "text/plain": ""}, raw=True)
+
+    def _show_log(self, part: float, text: str) -> None:
+        if self._finished < len(self._costs):
+            log.info("%s: %s", self._title, text)
+        self._wait = min(2 * self._wait, 600)
+
+    def _show_terminal(self, part: float, text: str) -> None:
+        from rich import console, progress
+
+        if self._display is None:
+            self._display = progress.Progress(
+                progress.TextColumn("{task.description}", markup=False),
+                progress.BarColumn(24),
+                progress.TextColumn("{task.fields[text]}", markup=False),
+                console=console.Console(stderr=True),
+                transient=True,
+                redirect_stdout=False,
+            )
+            self._display.add_task(self._title, total=1, text=text)
+            self._display.start()
+        self._display.update(self._display.task_ids[0], completed=part, text=text)
+
+    def _show_notebook(self, part: float, text: str) -> None:
+        from IPython.display import display
+
+        bar = f'{html.escape(self._title)} <progress value="{part:.3f}"></progress> {text}'
+        bundle = {"text/html": bar, "text/plain": f"{self._title}: {text}"}
+        if self._display is None:
+            self._display = display(bundle, raw=True, display_id=True)
+        else:
+            self._display.update(bundle, raw=True)

@@ -1,1 +1,0 @@
-"""Plan a run as small tasks, execute them on Dask, and combine their parts."""

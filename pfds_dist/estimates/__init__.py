@@ -1,0 +1,1 @@
+"""What models and statistics hand each other: predictions, moments, Z and p."""

@@ -1,0 +1,73 @@
+"""How links fluctuate when the degrees are exact. It is written for ordered pairs of classes."""
+
+from functools import cached_property
+
+import numpy as np
+
+from pfds_dist.network.classes import DegreeClasses
+
+
+def fit_ends(weights: np.ndarray, right: np.ndarray, tolerance: float) -> np.ndarray:
+    """The least-squares fit x_row + x_column, from its normal equations."""
+    from scipy.sparse.linalg import LinearOperator, cg
+
+    size = len(weights)
+    diagonal = np.concatenate([weights.sum(axis=1), weights.sum(axis=0)])
+    scale = np.divide(1, np.sqrt(diagonal), where=diagonal > 0, out=np.zeros(2 * size))
+
+    def apply(y: np.ndarray) -> np.ndarray:
+        x = scale * y
+        # The small ridge pins the constant that can be moved from the rows to the columns.
+        return (1 + 1e-10) * y + scale * np.concatenate([weights @ x[size:], x[:size] @ weights])
+
+    operator = LinearOperator((2 * size, 2 * size), matvec=apply, dtype=float)
+    return scale * cg(operator, scale * right, rtol=tolerance, maxiter=1000)[0]
+
+
+def both_margins(table: np.ndarray) -> np.ndarray:
+    """The row sums, and then the column sums."""
+    return np.concatenate([table.sum(axis=1), table.sum(axis=0)])
+
+
+class Fluctuations:
+    """Variances of sums over links, given that every degree is fixed.
+
+    Independent links would give a sum of F_ij M_ij the variance sum of v_ij F_ij^2, with
+    v = p (1 - p). The part of F that is a sum b_i + b_j only counts degrees, so it is taken out.
+    """
+
+    def __init__(self, classes: DegreeClasses, link: np.ndarray) -> None:
+        self.classes = classes
+        self.weights = classes.pairs * link * (1 - link)
+        """v summed over the ordered pairs of nodes in each pair of classes."""
+
+    def variance(self, values: np.ndarray) -> float:
+        """Of the sum over links of `values`, given by pair of classes."""
+        size = len(values)
+        fit = fit_ends(self.weights, both_margins(self.weights * values), 1e-12)
+        left = np.sum(self.weights * (values - fit[:size, None] - fit[size:]) ** 2)
+        total = _cleared(left, np.sum(self.weights * values**2), 1e-16)
+        return float(total / self.classes.kind.entries)
+
+    @cached_property
+    def inverse(self) -> np.ndarray:
+        """The inverse of the undirected normal equations, for many sums at once."""
+        diagonal = self.weights.sum(axis=1)
+        scale = np.divide(1, np.sqrt(diagonal), where=diagonal > 0, out=np.zeros(len(diagonal)))
+        scales = np.outer(scale, scale)
+        return np.linalg.inv((1 + 1e-11) * np.eye(len(scale)) + scales * self.weights) * scales
+
+    def variances(self, independent: np.ndarray, margins: np.ndarray) -> np.ndarray:
+        """Of many undirected sums: each has its variance for independent links, and a row of
+        `margins`, the row sums of `weights` times F."""
+        return self.remainder(independent, np.sum((margins @ self.inverse) * margins, axis=1))
+
+    @staticmethod
+    def remainder(independent: np.ndarray, explained: np.ndarray) -> np.ndarray:
+        """What the degrees leave of a variance."""
+        return _cleared(independent - explained, independent, 1e-9)
+
+
+def _cleared(variance: np.ndarray, reference: np.ndarray, rounding: float) -> np.ndarray:
+    """A variance that is only rounding error is 0, so that it gives no Z-score."""
+    return np.where(variance > rounding * reference, variance, 0.0)

@@ -1,0 +1,49 @@
+"""What a model expects: of the whole ensemble, and of one statistic."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from pfds_dist.estimates.fluctuations import Fluctuations
+from pfds_dist.network.classes import DegreeClasses
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A model's view of one number, or of an array of them. NaN is what it does not know."""
+
+    mean: Any
+    sd: Any = np.nan
+    se: Any = np.nan
+    p: Any = np.nan
+    samples: int | None = None
+
+
+Estimates = dict[str, Estimate]
+
+
+@dataclass
+class Prediction:
+    """What an analytic model knows of the ensemble. Statistics take their expectations from it."""
+
+    classes: DegreeClasses
+    link: np.ndarray | None
+    pairs: np.ndarray
+    """The ordered pairs of nodes that the model can link, by pair of classes."""
+    wedges: float
+    fluctuations: Fluctuations | None = None
+    triangles: float | None = None
+    triangle_sd: float | None = None
+    triangles_by_class: np.ndarray | None = None
+    copies: np.ndarray | None = None
+    """Of the four-node shapes, not induced."""
+    knn: np.ndarray | None = None
+    """Only for a model without link likelihoods."""
+    diagnostics: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def counts(self) -> np.ndarray:
+        """The expected N(k,k')."""
+        assert self.link is not None
+        return np.where(self.pairs > 0, self.pairs * self.link, 0.0)

@@ -1,0 +1,150 @@
+"""What every task of a run is given. It is small: the network itself is read from the store."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, Protocol, TypeVar
+
+import cloudpickle
+import numpy as np
+
+from pfds_dist._version import __version__
+from pfds_dist.ensembles.ensemble import Ensemble, Problem
+from pfds_dist.ensembles.registry import ENSEMBLES
+from pfds_dist.ensembles.sampled import Sampled
+from pfds_dist.ensembles.summed import Summed
+from pfds_dist.errors import RunError
+from pfds_dist.network.graph import Network, stored_labels
+from pfds_dist.network.kinds.registry import kind_of, switches_of
+from pfds_dist.network.ranked import RankedNetwork
+from pfds_dist.plan.settings import Settings
+from pfds_dist.statistics.batch import Batch, Workspace
+from pfds_dist.statistics.bins import Bins
+from pfds_dist.statistics.custom import CustomStatistic
+from pfds_dist.statistics.registry import STATISTICS
+from pfds_dist.statistics.statistic import Statistic
+from pfds_dist.store.parts import Arrays, Parts
+
+NETWORK = "network"
+T = TypeVar("T")
+
+
+class Heed(Protocol):
+    """Tasks call this often, with the share of their work done. It raises if they should stop."""
+
+    def __call__(self, done: float | None = None) -> None: ...
+
+
+class _Cache:
+    """A few large values, each made once however many threads ask."""
+
+    def __init__(self) -> None:
+        self._values: dict[tuple[str, str], Any] = {}
+        self._lock = threading.RLock()
+
+    def get(self, key: tuple[str, str], make: Callable[[], T]) -> T:
+        with self._lock:
+            self._values[key] = self._values.pop(key) if key in self._values else make()
+            while len(self._values) > 4:
+                del self._values[next(iter(self._values))]
+            return self._values[key]
+
+
+_WORKER_CACHE = _Cache()
+
+
+@dataclass(frozen=True)
+class Context:
+    """The store, the settings and the user's functions."""
+
+    parts: Parts
+    settings: Settings
+    custom: tuple[CustomStatistic, ...] = ()
+    version: str = __version__
+    cache: _Cache | None = field(default_factory=_Cache, repr=False)
+
+    def __getstate__(self) -> dict[str, Any]:
+        # Tasks on a worker share that process's cache. It may not know what was registered here.
+        added = ENSEMBLES.added(self.settings.models), STATISTICS.added(self.settings.statistics)
+        return {**vars(self), "cache": None, "added": cloudpickle.dumps(added)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        models, statistics = cloudpickle.loads(state.pop("added"))
+        ENSEMBLES.register(*models)
+        STATISTICS.register(*statistics)
+        vars(self).update(state)
+
+    def __dask_tokenize__(self) -> tuple[str, str]:
+        return self.parts.run, self.parts.folder.url
+
+    def cached(self, name: str, make: Callable[[], T]) -> T:
+        """A value of this run that is worth keeping between tasks."""
+        return (self.cache or _WORKER_CACHE).get((self.parts.run, name), make)
+
+    @property
+    def ranked(self) -> RankedNetwork:
+        """The network."""
+        return self.cached(
+            NETWORK, lambda: RankedNetwork(unpack_network(self.parts.require(NETWORK)))
+        )
+
+    @property
+    def problem(self) -> Problem:
+        """What the models are given."""
+        return Problem(self.ranked, self.settings)
+
+    @property
+    def models(self) -> list[Ensemble]:
+        """The run's models."""
+        return [ENSEMBLES[name] for name in self.settings.models]
+
+    def model(self, name: str) -> Any:
+        """The model that a task names."""
+        return ENSEMBLES[name]
+
+    @property
+    def sampled(self) -> list[Sampled]:
+        """Those that draw graphs."""
+        return [model for model in self.models if isinstance(model, Sampled)]
+
+    @property
+    def summed(self) -> list[Summed]:
+        """Those that need no samples."""
+        return [model for model in self.models if isinstance(model, Summed)]
+
+    @property
+    def statistics(self) -> list[Statistic]:
+        """The run's statistics, without the user's functions."""
+        return [STATISTICS[name] for name in self.settings.statistics]
+
+    @property
+    def bins(self) -> Bins:
+        """The bins of the correlation profile."""
+        return Bins.of(self.ranked.classes.degree, self.settings.bins)
+
+    def workspace(self, heed: Heed) -> Workspace:
+        """Room for one task to measure graphs."""
+        return Workspace(self.ranked, self.bins, heed)
+
+    def measure(self, batch: Batch, *, custom: bool = True) -> dict[str, np.ndarray]:
+        """Every statistic of the run, for each graph of the batch."""
+        measures = [s.measure for s in self.statistics] + [c.measure for c in self.custom if custom]
+        return {name: values for measure in measures for name, values in measure(batch).items()}
+
+    def check_version(self) -> None:
+        """Workers that join late have missed the driver's check."""
+        if self.version != __version__:
+            raise RunError(f"a worker runs pfds-dist {__version__}, not {self.version}")
+
+
+def pack_network(network: Network) -> Arrays:
+    """A network as a part."""
+    labels = stored_labels(network)
+    arrays = {"edges": network.edges, "nodes": network.n_nodes, **switches_of(network.kind)}
+    return arrays if labels is None else {**arrays, "labels": labels}
+
+
+def unpack_network(arrays: Arrays) -> Network:
+    """The network in a part."""
+    nodes, switches = int(arrays["nodes"]), switches_of(kind_of(arrays))
+    return Network(arrays["edges"], labels=arrays.get("labels"), nodes=nodes, **switches)

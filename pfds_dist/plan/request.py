@@ -1,0 +1,69 @@
+"""The settings that a user gave, before the kind of network fills in the rest."""
+
+from __future__ import annotations
+
+import secrets
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from pfds_dist.ensembles.registry import ENSEMBLES
+from pfds_dist.errors import InputError
+from pfds_dist.network.kinds.kind import Kind
+from pfds_dist.network.kinds.registry import DEFAULT, SWITCHED
+from pfds_dist.options import checked, picked
+from pfds_dist.plan.settings import Settings, is_function
+from pfds_dist.statistics.custom import Function, load_function
+from pfds_dist.statistics.registry import STATISTICS
+
+
+@dataclass(frozen=True)
+class Request:
+    """Each has passed its own check."""
+
+    given: Mapping[str, Any]
+    functions: tuple[Function, ...] = ()
+
+    @classmethod
+    def of(cls, values: Mapping[str, Any], module_folder: str | None = None) -> Request:
+        """From those of the values that are settings. None means not given."""
+        given = checked(Settings, picked(Settings, values))
+        own = [item for item in given.get("statistics", ()) if is_function(item)]
+        if own:
+            given["statistics"] = given["statistics"][: -len(own)]
+        return cls(given, tuple(f if callable(f) else load_function(f, module_folder) for f in own))
+
+    def settings(self, kind: Kind, stored: Settings | None = None) -> Settings:
+        """Add the defaults. A stored run supplies its seed and its number of samples."""
+        values: dict[str, Any] = {"models": kind.models, "statistics": kind.statistics}
+        values["seed"] = secrets.randbelow(2**32)
+        kept = {"seed": stored.seed, "samples": stored.samples} if stored else {}
+        settings = Settings(**{**values, **kept, **self.given})
+        _check_defined("model", settings.models, ENSEMBLES, kind)
+        _check_defined("statistic", settings.statistics, STATISTICS, kind)
+        models = [ENSEMBLES[name] for name in settings.models]
+        for name in [name for name, value in self.given.items() if value]:
+            if not any(name in model.reads for model in models):
+                _check_unread(name)
+        if self.functions and not any(model.draws for model in models):
+            raise InputError("a statistic of your own needs samples: add rewiring to the models")
+        return settings
+
+
+def _check_defined(what: str, asked: tuple[str, ...], known: Mapping[str, Any], kind: Kind) -> None:
+    for name in asked:
+        if kind.name not in known[name].kinds:
+            defined = ", ".join(n for n, item in known.items() if kind.name in item.kinds)
+            hints = (f" (see --{k.name})" for k in SWITCHED if k.name in known[name].kinds)
+            raise InputError(
+                f"the {what} {name} is not defined for {kind.name} networks"
+                f"{''.join(hints) * (kind is DEFAULT)}. These are: {defined}."
+            )
+
+
+def _check_unread(setting: str) -> None:
+    if readers := [name for name, model in ENSEMBLES.items() if setting in model.reads]:
+        which, one = ("models", "one of them") if readers[1:] else ("model", "it")
+        raise InputError(
+            f"{setting} applies to the {which} {' and '.join(readers)}; add {one} to the models"
+        )

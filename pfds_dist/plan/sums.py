@@ -1,0 +1,90 @@
+"""The sums of the analytic models, cut into shards."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pfds_dist.ensembles.summed import LINK, Summed
+from pfds_dist.plan.context import Context, Heed
+from pfds_dist.plan.tasks import Task
+from pfds_dist.store.parts import Arrays
+
+_SECOND = 1e9
+_SLICE_NANOSECONDS = 2e8
+
+
+def _read_rows(context: Context, names: Sequence[str]) -> np.ndarray:
+    """The rows of a sum, from the parts of its shards."""
+    return np.concatenate([context.parts.require(name)["rows"] for name in names])
+
+
+def split_rows(rows: range, cost: np.ndarray, target: float) -> list[range]:
+    """Consecutive ranges of about equal cost, each near `target`. `cost` is by row, from row 0."""
+    total = np.cumsum(cost[rows.start : rows.stop])
+    count = int(min(len(rows), np.ceil(total[-1] / target)))
+    cuts = np.searchsorted(total, total[-1] * np.arange(1, count) / count, "right")
+    bounds = (np.unique([0, *cuts, len(rows)]) + rows.start).tolist()
+    return list(map(range, bounds, bounds[1:]))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Shard(Task):
+    """Some rows of a sum over pairs, triples or quadruples of degree classes."""
+
+    model: str
+    sum: str
+    rows: range
+    link_parts: tuple[str, ...] = ()
+
+    def compute(self, context: Context, heed: Heed, *inputs: Any) -> Arrays:
+        problem, total, link = (
+            context.problem,
+            context.model(self.model).sums[self.sum],
+            np.empty((0, 0)),
+        )
+        if self.link_parts:
+            link = context.cached(
+                f"{self.model} link", lambda: _read_rows(context, self.link_parts)
+            )
+        slices = split_rows(self.rows, total.cost(problem), _SLICE_NANOSECONDS)
+        pieces = []
+        for rows in [self.rows] if total.whole else slices:
+            heed((rows.start - self.rows.start) / len(self.rows))
+            pieces.append(total.rows(problem, link, rows))
+        return {"rows": np.concatenate(pieces)}
+
+
+def shards(context: Context, model: Summed) -> dict[str, list[Shard]]:
+    """The tasks of each sum that the run's statistics need of a model."""
+    wanted = {LINK, *(name for statistic in context.statistics for name in statistic.sums)}
+    found: dict[str, list[Shard]] = {}
+    for name in [name for name in model.sums if name in wanted]:
+        total = model.sums[name]
+        cost = total.cost(context.problem)
+        # At least 20 ms a task; then up to 64 tasks; then more only to keep each within a minute.
+        target = min(max(0.02 * _SECOND, cost.sum() / 64), 60 * _SECOND)
+        everything = range(len(cost))
+        link_parts = tuple(shard.name for shard in found.get(LINK, ()))
+        found[name] = [
+            Shard(
+                name=f"{model.name}-{name}-{rows.start}-{rows.stop}",
+                cost=float(cost[rows].sum()),
+                after=link_parts,
+                link_parts=link_parts,
+                model=model.name,
+                sum=name,
+                rows=rows,
+            )
+            for rows in ([everything] if total.whole else split_rows(everything, cost, target))
+        ]
+    return found
+
+
+def read_sums(context: Context, model: Summed) -> dict[str, np.ndarray]:
+    """A model's finished sums."""
+    return {
+        name: _read_rows(context, [task.name for task in tasks])
+        for name, tasks in shards(context, model).items()
+    }

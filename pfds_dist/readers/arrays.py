@@ -1,0 +1,164 @@
+"""Adjacency matrices and edge arrays, however they were stored."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from pfds_dist.readers.links import Links, named_links
+from pfds_dist.readers.reader import Reader, excerpt
+
+_DENSE = 0.9
+
+
+def matrix_links(
+    entries: tuple[np.ndarray, np.ndarray, np.ndarray],
+    rows: Sequence[Any],
+    columns: Sequence[Any] | None,
+    reader: Reader,
+) -> Links:
+    """Links from the row, column and value of a matrix's entries, and the labels of its sides.
+
+    `columns=None` means the same labels as the rows. A label on both sides is one node.
+    """
+    present = (entries[2] != 0) & ~np.isnan(entries[2])
+    row, column, value = (part[present] for part in entries)
+    labels, two_mode = rows, False
+    if columns is not None:
+        for side in (rows, columns):
+            if len(set(side)) < len(side):
+                twice = next(name for i, name in enumerate(side) if name in side[:i])
+                raise reader.error(f"the matrix has the label {excerpt(twice)} twice")
+        number = {name: i for i, name in enumerate(dict.fromkeys([*rows, *columns]))}
+        column = np.array([number[name] for name in columns], np.int64)[column]
+        labels, two_mode = list(number), len(number) == len(rows) + len(columns)
+        if not two_mode and (odd := set(rows) ^ set(columns)):
+            name = excerpt(next(name for name in labels if name in odd))
+            reader.notice(
+                f"Rows and columns of the same name are one node, but some names, such as {name}, "
+                "are on one side of the matrix only."
+            )
+        if all(isinstance(name, str) for name in labels):
+            labels = pa.array(labels, pa.large_string())
+    count, off_diagonal = len(labels), row != column
+    pairs = np.column_stack([row, column])
+    forward, backward = row.astype(np.int64) * count + column, column.astype(np.int64) * count + row
+    one, other = np.argsort(forward), np.argsort(backward)
+    symmetric = np.array_equal(forward[one], backward[other])
+    triangular = bool((row <= column).all() or (row >= column).all())
+    weights = value[off_diagonal]
+    weighted = len(weights) > 0 and weights.min() != weights.max()
+    cells = len(rows) * (count - len(rows)) if two_mode else count * (count - 1) / (1 + triangular)
+    small = count < 4 and (weights == np.floor(weights)).all()
+    if (
+        weighted
+        and len(weights) >= _DENSE * cells
+        and not small
+        and reader.options.threshold is None
+    ):
+        raise reader.error(
+            f"this is a dense weighted matrix, with values from {weights.min():g} to "
+            f"{weights.max():g}, in which nearly every pair would be a link; give --threshold to "
+            "keep the heavier ones"
+        )
+    return Links(
+        pairs,
+        labels,
+        weights=value if weighted or reader.options.threshold is not None else None,
+        arcs=False if symmetric else None if triangular or two_mode else True,
+        mirrored=symmetric and np.array_equal(value[one], value[other]),
+        two_mode=two_mode,
+    )
+
+
+def side_labels(shape: tuple[int, ...], reader: Reader) -> tuple[list[str], list[str]]:
+    """Labels for a matrix that is not square, whose rows and columns are different nodes."""
+    reader.declared_nodes(shape[0] + shape[1])
+    return [f"row {i + 1}" for i in range(shape[0])], [f"column {i + 1}" for i in range(shape[1])]
+
+
+def array_links(array: Any, reader: Reader, *, text: bool) -> Links:
+    """A NumPy or SciPy matrix, or an array of edges. With `text` its numbers become text labels."""
+    if hasattr(array, "tocoo"):
+        reader.declared_nodes(max(array.shape))
+        return _adjacency(array, reader, text)
+    array = np.asarray(array)
+    if array.ndim != 2 or array.dtype.kind not in "biufOUST":
+        raise reader.error(
+            f"an array of shape {array.shape} and type {array.dtype} is neither an adjacency "
+            "matrix nor a list of links"
+        )
+    numeric, (height, width) = array.dtype.kind in "biuf", array.shape
+    square = height == width and width > 2 and reader.options.format != "edgelist"
+    if numeric and (square or reader.options.format == "matrix"):
+        return _adjacency(array, reader, text)
+    if height == 2 and width > 3:
+        array = array.T
+    if array.shape[1] not in (2, 3):
+        raise reader.error(
+            f"an array of shape {array.shape} is not square and has no two columns of nodes; "
+            "--format matrix reads it as a two-mode network"
+        )
+    links = _edge_array(array[:, :2], reader, text)
+    if array.shape[1] == 3:
+        links.weighted = True
+        if reader.options.threshold is not None:
+            links.weights = as_weights(array[:, 2], reader)
+    return links
+
+
+def as_weights(values: Any, reader: Reader) -> np.ndarray:
+    """Numbers, with NaN for None."""
+    try:
+        return np.array(values, float)
+    except (TypeError, ValueError):
+        raise reader.error("the weights are not all numbers") from None
+
+
+def _adjacency(matrix: Any, reader: Reader, text: bool) -> Links:
+    if matrix.ndim != 2 or matrix.dtype.kind not in "biuf":
+        raise reader.error(
+            f"a matrix of shape {matrix.shape} and type {matrix.dtype} holds no links"
+        )
+    if hasattr(matrix, "tocoo"):
+        matrix = matrix.tocoo(copy=True)
+        matrix.sum_duplicates()
+        entries = matrix.row, matrix.col, matrix.data.astype(float)
+    else:
+        row, column = np.nonzero(matrix)
+        entries = row, column, matrix[row, column].astype(float)
+    if matrix.shape[0] != matrix.shape[1]:
+        return matrix_links(entries, *side_labels(matrix.shape, reader), reader)
+    labels = pa.array(np.arange(matrix.shape[0]))
+    return matrix_links(entries, labels.cast(pa.large_string()) if text else labels, None, reader)
+
+
+def _edge_array(ends: np.ndarray, reader: Reader, text: bool) -> Links:
+    if ends.dtype.kind == "f":
+        if not ((ends == np.floor(ends)) & (np.abs(ends) <= 2**53)).all():
+            raise reader.error(
+                "nodes must be whole numbers or names, but some are fractions or missing"
+            )
+        ends = ends.astype(np.int64)
+    if ends.dtype.kind in "biu":
+        names, numbers = np.unique(ends + 0, return_inverse=True)
+        return Links(
+            numbers.reshape(-1, 2),
+            pa.array(names).cast(pa.large_string()) if text else names.tolist(),
+        )
+    if ends.dtype.kind != "O":
+        try:
+            text_ends = pa.array(ends.astype(str).ravel().tolist(), pa.string())
+            text_ends.validate(full=True)
+        except (ValueError, SystemError):
+            raise reader.error("the names are not valid text") from None
+        return named_links([text_ends])
+    number: dict[Any, int] = {}
+    try:
+        pairs = [number.setdefault(name, len(number)) for name in ends.ravel()]
+    except TypeError:
+        raise reader.error("nodes must be numbers or names") from None
+    if any(name is None or (isinstance(name, float) and np.isnan(name)) for name in number):
+        raise reader.error("a link needs two nodes, but some are missing")
+    return Links(np.array(pairs, np.int64).reshape(-1, 2), list(number))

@@ -1,0 +1,104 @@
+"""The options for reading, which say what cannot always be guessed."""
+
+from __future__ import annotations
+
+import codecs
+import math
+import numbers
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from pfds_dist.errors import InputError
+from pfds_dist.options import SWITCH, TEXT, Check, checked, declared, of_type, option
+from pfds_dist.readers.registry import FORMATS
+
+_DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "pipe": "|"}
+_NAME_OR_NUMBER = of_type(str | int)
+
+
+def _delimiter(name: str, value: Any) -> str:
+    mark = _DELIMITERS.get(TEXT.test(name, value).lower(), value)
+    if len(mark) != 1 or mark in '"\r\n':
+        raise InputError(f"the delimiter must be one character, tab or space, not {mark!r}")
+    return mark
+
+
+def _encoding(name: str, value: Any) -> str:
+    try:
+        codecs.lookup(TEXT.test(name, value))
+    except LookupError:
+        raise InputError(f"unknown encoding {value!r}") from None
+    return value
+
+
+@dataclass(frozen=True)
+class Nature:
+    """What the input is. In a job file these stand at the top."""
+
+    directed: bool | None = option(
+        None, SWITCH, "Read the links as arcs. A graph object keeps its own kind by default.", ""
+    )
+    degrees: bool = option(
+        False, SWITCH, "The input is a degree sequence, so nothing is observed.", ""
+    )
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """How a file is laid out. In a job file these stand under `[read]`."""
+
+    format: str | None = option(None, TEXT, f"Of {', '.join(FORMATS)}.", "NAME", "recognised")
+    source: str | int | None = option(
+        None,
+        _NAME_OR_NUMBER,
+        "The column of the links' first ends: a name, or a number from 1.",
+        "COLUMN",
+    )
+    target: str | int | None = option(
+        None, _NAME_OR_NUMBER, "The column of their second ends.", "COLUMN"
+    )
+    header: bool | None = option(None, SWITCH, "Whether the first row names the columns.", "/")
+    delimiter: str | None = option(
+        None, Check(_delimiter), "One character, tab, or space for any run of blanks.", "CHAR"
+    )
+    comment: str | None = option(
+        None, TEXT, "The characters that start a comment line.", "CHARS", "#%"
+    )
+    encoding: str | None = option(
+        None, Check(_encoding), "Of a text that is not UTF-8, UTF-16 or Windows-1252.", "NAME"
+    )
+    sheet: str | int | None = option(
+        None, _NAME_OR_NUMBER, "The sheet of a workbook: a name, or a number from 1.", "NAME"
+    )
+    member: str | None = option(
+        None, TEXT, "The file in an archive, or the network in a file.", "NAME"
+    )
+    nodes: int | None = option(
+        None, of_type(numbers.Integral, int), "The node count, with isolated nodes.", "N"
+    )
+    weight: str | int | None = option(
+        None, _NAME_OR_NUMBER, "The column or attribute that the threshold applies to.", "COLUMN"
+    )
+    threshold: float | None = option(
+        None, of_type(numbers.Real, float), "Keep only links of this weight or more.", "X"
+    )
+
+    @classmethod
+    def of(cls, values: Mapping[str, Any]) -> ReadOptions:
+        """Check the options. None means not given."""
+        given = checked(cls, values, "reading option")
+        if ("source" in given) != ("target" in given):
+            raise InputError("give both --source and --target, or neither")
+        if "weight" in given and "threshold" not in given:
+            raise InputError("--weight needs --threshold: links are kept or dropped, not weighted")
+        if not math.isfinite(given.get("threshold", 0)):
+            raise InputError("the threshold must be a number")
+        return cls(**given)
+
+    def given(self) -> tuple[tuple[str, Any], ...]:
+        """The options that are set."""
+        return tuple((name, value) for name, value in vars(self).items() if value is not None)
+
+
+READ_OPTIONS = tuple(declared(ReadOptions))

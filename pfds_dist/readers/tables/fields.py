@@ -1,0 +1,195 @@
+"""Lines of text as rows of fields, in blocks that Arrow splits without a Python loop."""
+
+from __future__ import annotations
+
+import csv
+import io
+import itertools
+import re
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pfds_dist.readers.reader import MAX_LINE_BYTES, Reader, excerpt
+
+SPACE = " "
+"""As a delimiter: any run of spaces and tabs."""
+_BLOCK_BYTES = 8 << 20
+_HEAD_ROWS = 1000
+_WORD = re.compile(r'"((?:[^"\\]|\\.|"")*)"(?=\s|$)|([^ \t]+)')
+_NUMBER = r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?"
+_NUMBER_PATTERN = re.compile(_NUMBER, re.ASCII)
+MISSING = ("", "na", "nan", "n/a", "#n/a", "null", "none", "-", ".")
+
+
+@dataclass(frozen=True)
+class Block:
+    """Some rows, none of them empty, with the number of each one's line."""
+
+    fields: pa.ListArray
+    lines: np.ndarray
+
+    @cached_property
+    def widths(self) -> np.ndarray:
+        """The number of fields in each row."""
+        return pc.list_value_length(self.fields).to_numpy()
+
+    def column(self, index: int) -> pa.Array:
+        """One field of each row; "" where a row is too short."""
+        places = self.fields.offsets.to_numpy()[:-1] + index
+        return self.fields.values.take(pa.array(places, mask=self.widths <= index)).fill_null("")
+
+    def __getitem__(self, rows: slice) -> Block:
+        return Block(self.fields[rows], self.lines[rows])
+
+
+class Rows:
+    """A table that can be gone through more than once. Its first rows are at hand as lists."""
+
+    def __init__(self, blocks: Callable[[], Iterable[Block]]) -> None:
+        self._blocks = blocks
+        first = next((block for block in blocks() if len(block.lines)), None)
+        self.head: list[list[str]] = []
+        self.lines: list[int] = []
+        if first is not None:
+            count = int(np.clip(2_000_000 // first.widths.max(), 12, _HEAD_ROWS))
+            self.head, self.lines = first.fields[:count].to_pylist(), first.lines[:count].tolist()
+
+    def blocks(self, skip: int = 0) -> Iterator[Block]:
+        """All rows but the first `skip`."""
+        for block in self._blocks():
+            if skip < len(block.lines):
+                yield block[skip:]
+            skip = max(0, skip - len(block.lines))
+
+    @cached_property
+    def count(self) -> int:
+        """The number of rows."""
+        return sum(len(block.lines) for block in self.blocks())
+
+
+def listed_blocks(rows: Iterable[tuple[int, list[str]]]) -> Iterator[Block]:
+    """Blocks of rows that come one by one, each with its line number."""
+    filled = ((line, row) for line, row in rows if any(row))
+    while batch := list(itertools.islice(filled, 20_000)):
+        lines, fields = zip(*batch, strict=True)
+        yield Block(pa.array(fields, pa.list_(pa.string())), np.array(lines))
+
+
+def split_line(line: str, delimiter: str) -> list[str]:
+    """The fields of one line, unquoted and trimmed."""
+    if '"' not in line:
+        return line.split() if delimiter == SPACE else [f.strip() for f in line.split(delimiter)]
+    if delimiter == SPACE:
+        return [m[2] or re.sub(r'["\\](["\\])', r"\1", m[1]) for m in _WORD.finditer(line)]
+    try:
+        return [
+            f.strip() for f in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        ]
+    except csv.Error:
+        return [line]
+
+
+def plain_blocks(data: bytes, delimiter: str, comment: str, first_line: int = 1) -> Iterator[Block]:
+    """The rows of text in which quotation marks have no meaning."""
+    start, buffer = 0, pa.py_buffer(data)
+    while start < len(data):
+        stop = data.find(b"\n", start + _BLOCK_BYTES) + 1 or len(data)
+        piece = buffer.slice(start, stop - start)
+        ends = np.flatnonzero(np.frombuffer(piece, np.uint8)[:-1] == 10) + 1
+        offsets = np.concatenate([[0], ends, [stop - start]]).astype(np.int32)
+        lines = pa.StringArray.from_buffers(len(offsets) - 1, pa.py_buffer(offsets), piece)
+        bare = pc.utf8_trim(lines, " \t\n\v\f\xa0" + delimiter)
+        keep = pc.not_equal(bare, "")
+        for mark in comment:
+            keep = pc.and_not(keep, pc.starts_with(pc.ascii_ltrim(lines, " "), mark))
+        if delimiter == SPACE:
+            fields = pc.ascii_split_whitespace(bare.filter(keep))
+        else:
+            fields = pc.split_pattern(lines.filter(keep), delimiter)
+            fields = pa.ListArray.from_arrays(
+                fields.offsets, pc.utf8_trim_whitespace(fields.values)
+            )
+        yield Block(fields, first_line + np.flatnonzero(keep.to_numpy(False)))
+        start, first_line = stop, first_line + len(lines)
+
+
+def _quoted_rows(
+    data: bytes, delimiter: str, comment: str, reader: Reader
+) -> Iterator[tuple[int, list[str]]]:
+    lines = enumerate(io.TextIOWrapper(io.BytesIO(data), "utf-8", newline="\n"), 1)
+    for number, line in lines:
+        if comment and line.lstrip(" ").startswith(tuple(comment)):
+            continue
+        if delimiter == SPACE:
+            yield number, split_line(line.strip(), SPACE)
+            continue
+        row = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        if row and row[-1].endswith("\n"):  # a quoted field goes on in the next line
+            rest = itertools.chain([line], (text for _, text in lines))
+            try:
+                row = next(
+                    csv.reader(rest, delimiter=delimiter, skipinitialspace=True, strict=True)
+                )
+            except csv.Error:
+                raise reader.error("a quotation mark is opened and not closed", number) from None
+        yield number, [field.strip() for field in row]
+
+
+def text_rows(data: bytes, delimiter: str, comment: str, reader: Reader) -> Rows:
+    """The rows of delimited text, without comment lines and empty rows."""
+    quoted = b'"' in data and re.search(
+        rb'(?m)^(?![%s])[^"\n]*"' % (re.escape(comment.encode()) or b"\n"), data
+    )
+    if not quoted:
+        return Rows(lambda: plain_blocks(data, delimiter, comment))
+    csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE_BYTES))
+    ended = data if data.endswith(b"\n") else data + b"\n"
+    return Rows(lambda: listed_blocks(_quoted_rows(ended, delimiter, comment, reader)))
+
+
+def is_number(text: str) -> bool:
+    """Whether it is a number, with a decimal point or comma."""
+    return len(text) < 400 and _NUMBER_PATTERN.fullmatch(text) is not None
+
+
+def to_numbers(values: pa.Array, lines: np.ndarray, reader: Reader) -> np.ndarray:
+    """Text as numbers, with NaN where one is missing. `lines` has the line of each."""
+    try:
+        return values.cast(pa.float64()).to_numpy(False)
+    except pa.ArrowInvalid:
+        pass
+    encoded = values.dictionary_encode()
+    words = {
+        **dict.fromkeys(MISSING, np.nan),
+        "true": 1,
+        "false": 0,
+        "inf": np.inf,
+        "-inf": -np.inf,
+    }
+    numbers = []
+    for code, text in enumerate(encoded.dictionary.to_pylist()):
+        if not is_number(text) and text.lower() not in words:
+            line = lines[np.argmax(encoded.indices.to_numpy() == code)]
+            raise reader.error(f"{excerpt(text)} is not a number", int(line))
+        numbers.append(
+            words[text.lower()] if text.lower() in words else float(text.replace(",", "."))
+        )
+    return np.array(numbers, float)[encoded.indices.to_numpy()]
+
+
+def to_node_numbers(values: pa.Array, lines: np.ndarray, nodes: int, reader: Reader) -> np.ndarray:
+    """Node numbers from 1 to `nodes`, as numbers from 0."""
+    numbers = to_numbers(values, lines, reader)
+    wrong = ~((numbers >= 1) & (numbers <= nodes) & (numbers == np.floor(numbers)))
+    if wrong.any():
+        at = int(np.argmax(wrong))
+        found = excerpt(values[at].as_py())
+        raise reader.error(
+            f"a node number from 1 to {nodes} is needed, not {found}", int(lines[at])
+        )
+    return numbers.astype(np.int32) - 1

@@ -1,0 +1,1 @@
+"""From the stored parts to tables and arrays, and reading those back."""

@@ -1,1 +1,0 @@
-"""Uniform samples of the graphs with given degrees: swap chains, and sequential sampling."""

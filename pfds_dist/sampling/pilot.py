@@ -1,0 +1,89 @@
+"""A short trial chain that chooses the burn-in and the gap between samples."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from pfds_dist.compiled.streams import stream_key
+from pfds_dist.network.ranked import RankedNetwork
+from pfds_dist.sampling.chain import Chain
+from pfds_dist.sampling.mixing import autocorrelation_time, is_constant
+
+_MOST_STEPS = 2e8  # a few seconds; a large network may take 128 sweeps all the same
+Watch = Callable[[np.ndarray], list[float]]
+"""What the pilot measures on a graph's links. The first value must tell graphs apart."""
+
+
+@dataclass(frozen=True)
+class Pace:
+    """Burn-in and gap, in sweeps of L attempted swaps. Both are 0 if there is only one graph."""
+
+    burn_in: float
+    gap: float
+    settled: bool = True
+    """False if the pilot ran out of time before its chain had forgotten the start."""
+
+    @property
+    def unique(self) -> bool:
+        """Whether no other graph has these degrees."""
+        return self.gap == 0
+
+
+def choose_pace(
+    ranked: RankedNetwork,
+    watch: Watch,
+    seed: int,
+    burn_in: float | None = None,
+    gap: float | None = None,
+    heed: Callable[..., None] = lambda *_: None,
+) -> Pace:
+    """The pace for this network. What is given is kept, and with both no pilot runs."""
+    if not np.isnan(ranked.forced()).any():
+        return Pace(0.0, 0.0)
+    if burn_in is not None and gap is not None:
+        return Pace(burn_in, gap)
+    found = _pilot(
+        ranked, Chain(ranked, stream_key(seed, "pilot"), heed=lambda _: heed()), watch, heed
+    )
+    return Pace(found.burn_in if burn_in is None else burn_in, gap or found.gap, found.settled)
+
+
+def _pilot(ranked: RankedNetwork, chain: Chain, watch: Watch, heed: Callable[..., None]) -> Pace:
+    """Watch a fixed number of points, and double the stride until they are nearly independent."""
+    links, moving = ranked.network.n_links, len(chain.state)
+    points = int(np.clip(5e6 / links, 32, 512)) // 2 * 2
+    stride, trace = moving, [watch(chain.edges())]
+    while True:
+        while len(trace) <= points:
+            chain.advance(stride)
+            trace.append(watch(chain.edges()))
+            heed(0.9 * len(trace) / points)
+        series = np.array(trace).T
+        time = max(autocorrelation_time([values[points // 4 :]]) for values in series)
+        arrival = max(_arrival(values) for values in series)
+        moved = not is_constant(series[0, points // 4 :])
+        settled = moved and time <= min(8, points / 8) and arrival <= points / 4
+        if settled or chain.steps >= max(_MOST_STEPS, 128 * moving):
+            break
+        stride, trace = 2 * stride, trace[::2]
+    # A short trace can understate the autocorrelation, so each link should also move a few times.
+    turnover = moving * min(2 * chain.steps / max(chain.accepted, 1), 10)
+    longest = max(50 * moving, 2e6)
+    gap = min(max(1.5 * time * stride, turnover), longest)
+    burn_in = min(max(3 * arrival * stride, 5 * gap), 20 * longest)
+    return Pace(_rounded_up(burn_in / links), _rounded_up(gap / links), bool(settled))
+
+
+def _arrival(values: np.ndarray) -> int:
+    """The first point that has come within half a spread of the late mean, or crossed it."""
+    late = values[len(values) // 2 :]
+    distance = (values - late.mean()) * np.sign(values[0] - late.mean())
+    return int(np.argmax(distance <= late.std() / 2))
+
+
+def _rounded_up(value: float) -> float:
+    """To two digits."""
+    unit = 10.0 ** (math.floor(math.log10(value)) - 1)
+    return float(f"{math.ceil(value / unit - 1e-9) * unit:.2g}")

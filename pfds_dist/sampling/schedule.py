@@ -1,0 +1,79 @@
+"""Which chain makes which sample.
+
+Chains have a fixed length. They start in groups, and the chains of a group take the samples in
+turn. So sample s is the same graph however many samples are asked for, and whoever computes it.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from pfds_dist.compiled.streams import stream_key
+from pfds_dist.network.ranked import RankedNetwork
+from pfds_dist.sampling.chain import Chain
+from pfds_dist.sampling.pilot import Pace
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """The chains of one seed. Burn-in and gap are in attempted swaps."""
+
+    seed: int
+    burn_in: int
+    gap: int
+    width: int
+    """Chains in a group."""
+    length: int
+    """Samples in a full chain."""
+
+    @classmethod
+    def of(cls, pace: Pace, links: int, seed: int, width: int) -> "Schedule":
+        """Chains long enough that burn-in is 4% of each, and that small networks make few tasks."""
+        burn_in, gap = math.ceil(pace.burn_in * links), math.ceil(pace.gap * links)
+        length = max(
+            100, math.ceil(24 * burn_in / max(gap, 1)), min(5000, 5 * 10**7 // max(gap, 1))
+        )
+        return cls(seed, burn_in, gap, width, length)
+
+    def lengths(self, samples: int) -> list[int]:
+        """How many of the first `samples` samples each chain makes."""
+        groups, rest = divmod(samples, self.width * self.length)
+        last = [len(range(lane, rest, self.width)) for lane in range(min(self.width, rest))]
+        return [self.length] * (groups * self.width) + last
+
+    def samples(self, chain: int, start: int, stop: int) -> np.ndarray:
+        """The numbers of the samples at these positions of a chain."""
+        group, lane = divmod(chain, self.width)
+        return (group * self.length + np.arange(start, stop)) * self.width + lane
+
+    def steps(self, position: int) -> int:
+        """The swaps that a chain has attempted when it has made this many samples."""
+        return self.burn_in + position * self.gap
+
+    def open(
+        self,
+        ranked: RankedNetwork,
+        chain: int,
+        position: int = 0,
+        state: np.ndarray | None = None,
+        heed: Callable[[int], None] = lambda steps: None,
+    ) -> Chain:
+        """A chain that has made `position` samples: from its saved state, or made anew."""
+        steps = self.steps(position)
+        key = stream_key(self.seed, "chain", chain)
+        opened = Chain(ranked, key, state=state, steps=0 if state is None else steps, heed=heed)
+        opened.advance(steps - opened.steps)
+        return opened
+
+    def graphs(self, ranked: RankedNetwork, samples: int) -> Iterator[np.ndarray]:
+        """The links of each sample in turn. An array is valid until the next is asked for."""
+        chains: dict[int, Chain] = {}
+        for sample in range(samples):
+            group, within = divmod(sample, self.width * self.length)
+            lane = within % self.width
+            if within < self.width:
+                chains[lane] = self.open(ranked, group * self.width + lane)
+            chains[lane].advance(self.gap)
+            yield chains[lane].edges()

@@ -1,0 +1,59 @@
+"""Numbers and users' names as text that fits 80 columns, and cannot control a terminal."""
+
+import math
+import textwrap
+from collections.abc import Sequence
+from typing import Any
+
+WIDTH = 80
+
+
+def printable(text: Any, keep: str = "") -> str:
+    """The text with its control characters spelt out."""
+    return "".join(c if c.isprintable() or c in keep else ascii(c)[1:-1] for c in str(text))
+
+
+def wrapped(text: str, indent: str = "") -> str:
+    """A paragraph. Paths are not broken."""
+    return textwrap.fill(
+        text, WIDTH, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
+    )
+
+
+def number(value: Any, digits: int = 4) -> str:
+    """Whole from 1,000 up, otherwise to `digits` digits; a dash for null."""
+    if value is None or not math.isfinite(value):
+        return "-"
+    if abs(value) >= 1e11:
+        return f"{value:.3e}".replace("e+", "e")
+    if abs(value) >= 1000 or value == round(value):
+        return f"{value + 0.0:,.0f}"
+    return f"{value:.{digits}g}" if abs(value) >= 1e-4 else f"{value:.{min(digits, 3) - 1}e}"
+
+
+def z_text(z: float) -> str:
+    """A Z-score."""
+    return "-" if math.isnan(z) else f"{z:,.0f}" if abs(z) >= 100 else f"{round(z, 1) + 0.0:.1f}"
+
+
+def aligned(rows: Sequence[Sequence[str]], left: int) -> list[str]:
+    """Columns, of which the first `left` are flush left."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    gap = "  " if sum(widths) + 2 * len(widths) - 2 <= WIDTH else " "
+    return [
+        gap.join(
+            c.ljust(w) if i < left else c.rjust(w)
+            for i, (c, w) in enumerate(zip(row, widths, strict=True))
+        ).rstrip()
+        for row in rows
+    ]
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as "1 link" or "1,200 links"."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def span(low: int, high: int) -> str:
+    """Such as "4-7", or "1" for a bin of one degree."""
+    return f"{low}" if low == high else f"{low}-{high}"
