@@ -17,7 +17,7 @@ services:
     deploy: {replicas: 2}
   driver:
     <<: *pfds
-    command: [pfds, run, /jobs/quickstart.toml, -o, /results/quickstart, --scheduler, "tcp://scheduler:8786"]
+    command: [pfds, run, /jobs/quickstart.toml, -o, /results/quickstart, --chains, auto, --scheduler, "tcp://scheduler:8786"]
     depends_on: [worker]
 
 volumes:

@@ -1,6 +1,6 @@
 # For the Dask Kubernetes operator: kubectl apply -f deploy/daskjob.yaml
 # Set the image and the bucket first, and create the secret pfds-s3 with AWS_ACCESS_KEY_ID and
-# AWS_SECRET_ACCESS_KEY. A driver pod that fails is restarted, and resumes.
+# AWS_SECRET_ACCESS_KEY. A run that fails is resumed, up to five times; bad input is not retried.
 # The scheduler has no TLS here: any pod that can reach it can run code on the workers.
 apiVersion: kubernetes.dask.org/v1
 kind: DaskJob
@@ -9,16 +9,29 @@ metadata:
 spec:
   job:
     spec:
+      restartPolicy: Never  # OnFailure would repeat a run with bad input for ever
       securityContext: &user {runAsNonRoot: true, runAsUser: 1000}
       containers:
         - name: driver
-          image: &image registry.example.org/pfds-dist:0.1.0
+          image: &image registry.example.org/pfds-dist:0.2.0
+          command:
+            - sh
+            - -c
+            - |
+              trap 'kill $pid; wait $pid; exit 130' TERM
+              for attempt in 1 2 3 4 5; do
+                "$@" & pid=$!
+                wait $pid; code=$?
+                case $code in 0|2|130) break;; esac
+              done
+              exit $code
+            - sh
           args:
             - pfds
             - run
             - /jobs/powerlaw.toml
             - --output=s3://my-bucket/powerlaw
-            - --chains=16
+            - --chains=auto
             - --scheduler=$(DASK_SCHEDULER_ADDRESS)
           envFrom: &credentials [{secretRef: {name: pfds-s3}}]
           resources: {requests: {cpu: "1", memory: 4Gi}}

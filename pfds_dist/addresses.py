@@ -47,9 +47,11 @@ def filesystem(url: str, options: Mapping[str, Any] | None) -> tuple[Any, str]:
             f"{redacted(url)}: an S3 address cannot hold credentials; "
             "set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY instead"
         )
-    settings = {"use_listings_cache": False} if url.startswith("s3") else {}
+    # s3fs retries on its own. With botocore's retries inside those, one call could take minutes.
+    quick = {"config_kwargs": {"retries": {"total_max_attempts": 1}}}
+    settings = {"use_listings_cache": False, **quick} if url.startswith("s3") else {}
     try:
-        return fsspec.core.url_to_fs(url, **settings | dict(options or {}))
+        remote, path = fsspec.core.url_to_fs(url, **settings | dict(options or {}))
     except (ImportError, ValueError, TypeError) as error:
         hint = (
             "install the s3 extra of pfds-dist"
@@ -57,3 +59,11 @@ def filesystem(url: str, options: Mapping[str, Any] | None) -> tuple[Any, str]:
             else error
         )
         raise InputError(redacted(f"cannot open {url}: {hint}", options)) from None
+    # Other processes write here, so no listing may be kept. Not every protocol takes the argument.
+    layer = remote
+    while hasattr(layer, "dircache"):
+        if getattr(layer.dircache, "use_listings_cache", False):
+            layer.dircache.clear()
+            layer.dircache.use_listings_cache = False
+        layer = vars(layer).get("fs")
+    return remote, path

@@ -1,7 +1,7 @@
 """Things that vary, by name."""
 
 import importlib
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, TypeVar
 
 T = TypeVar("T")
@@ -22,9 +22,11 @@ class Registry(Mapping[str, T]):
                 raise ValueError(f"the name {item.name!r} is taken")
             self._added[item.name] = item
 
-    def added(self, names: Iterable[str]) -> list[T]:
-        """Those of these names that came from outside."""
-        return [self._added[name] for name in names if name in self._added]
+    def added(
+        self,
+    ) -> list[T]:
+        """Those that came from outside."""
+        return list(self._added.values())
 
     def __getitem__(self, name: str) -> T:
         if name in self._added:

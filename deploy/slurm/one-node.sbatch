@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# One node needs no Dask cluster: sbatch deploy/slurm/one-node.sbatch jobs/www.toml --chains 32
+# One node needs no Dask cluster: sbatch deploy/slurm/one-node.sbatch jobs/www.toml --chains auto
 # If the time runs out, submit it again, and it resumes.
 #SBATCH --job-name=pfds
 #SBATCH --cpus-per-task=32

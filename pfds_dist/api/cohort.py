@@ -3,23 +3,25 @@
 import logging
 import os
 import re
-from concurrent.futures import ThreadPoolExecutor
+import threading
+from collections.abc import Callable
+from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from dataclasses import replace
 from typing import Any
 
 import pandas as pd
-from threadpoolctl import threadpool_limits
 
 from pfds_dist.addresses import redacted
-from pfds_dist.api.driver import Run, check_same_run
+from pfds_dist.api.driver import one_blas_thread
+from pfds_dist.api.identity import check_same_run
 from pfds_dist.api.job import Job
-from pfds_dist.api.running import finish
+from pfds_dist.api.member import Member, run_member
 from pfds_dist.cluster.executor import Executor
 from pfds_dist.cluster.starting import open_executor
-from pfds_dist.errors import PfdsError, RunError, StoreError
+from pfds_dist.errors import StoreError
 from pfds_dist.network.kinds.registry import kind_of
+from pfds_dist.plan.limits import LEAST_MEMORY
 from pfds_dist.plan.settings import Settings, differences
-from pfds_dist.report.text import reading_lines
 from pfds_dist.store.cohort import COHORT, COHORT_FORMAT, find_cohort
 from pfds_dist.store.encoding import to_parquet
 from pfds_dist.store.folder import Folder
@@ -28,6 +30,7 @@ from pfds_dist.store.record import Record, json_bytes
 
 log = logging.getLogger("pfds_dist")
 _SUMMARY = "summary.parquet"
+_MOST_UNDER_WAY = 512
 _SUFFIXES = re.compile(r"(\.\w{1,8})?(\.(gz|bz2|xz|zip))?$")
 
 
@@ -74,61 +77,74 @@ def _planned(job: Job, folder: Folder) -> tuple[Job, Record, dict[str, str]]:
         "settings": settings.to_json(),
     }
     record["sources"] = {name: _source(address) for name, address in members.items()}
-    given = {**job.request.given, "seed": settings.seed, "samples": settings.samples}
+    given = {
+        **job.request.given,
+        **{n: getattr(settings, n) for n in ("seed", "samples", "chains")},
+    }
     return replace(job, request=replace(job.request, given=given)), record, members
 
 
-def _run_member(job: Job, name: str, address: str, folder: Folder, executor: Executor) -> Any:
-    """The member's summary, or the error that stopped it."""
+def _run_all(
+    job: Job,
+    members: dict[str, str],
+    folder: Folder,
+    executor: Executor,
+    note: Callable[[str, Any], None],
+) -> None:
+    """Keep a few more networks under way than there are cores. `note` gets each outcome."""
+    large, waiting = threading.Semaphore(executor.concurrent_runs), list(members.items())[::-1]
+    alone = replace(job, inputs=())
+    running: dict[Any, str] = {}
+    pool = ThreadPoolExecutor(_MOST_UNDER_WAY, "pfds-network")
     try:
-        network = job.read(address)
-        log.info("%s", "\n".join(reading_lines(network)))
-        result = finish(Run(network, job.request, folder.child(name)), executor)
-    except Exception as error:
-        if executor.stop.is_set() or isinstance(error, RunError):
-            executor.stop.set()  # a lost cluster or a full disk would fail all the others too
-            raise
-        log.error("%s failed: %s", name, error, exc_info=not isinstance(error, PfdsError))
-        return error
-    for warning in result.warnings:
-        log.warning("%s: %s", name, warning)
-    return result.summary
+        while waiting or running:
+            while waiting and len(running) < min(2 * executor.cores(), _MOST_UNDER_WAY):
+                name, address = waiting.pop()
+                # While many wait, whole networks keep all cores busy at the least cost.
+                inline = 120 if len(waiting) >= 2 * executor.cores() else 5
+                member = Member(alone, name, address, folder.child(name), inline)
+                running[pool.submit(run_member, member, executor, large)] = name
+            for future in wait(running, 1, FIRST_COMPLETED).done:
+                note(running.pop(future), future.result())
+    finally:
+        executor.stop.set()
+        pool.shutdown(wait=False, cancel_futures=True)
 
 
 def run_cohort(job: Job, folder: Folder) -> tuple[pd.DataFrame, dict[str, str]]:
     """The combined summary, and by name the networks that failed, with their reasons."""
     _planned(job, folder)
-    # Each run limits linear algebra to one thread, and the first to end must not lift that.
-    with (
-        open_executor(job.cluster) as executor,
-        leased(folder),
-        threadpool_limits(1, "blas"),
-    ):
-        job, record, members = _planned(job, folder)
-        log.info("%d networks, seed %d", len(members), record["settings"]["seed"])
-        folder.write(COHORT, json_bytes(record), durable=True)
-        folder.delete(_SUMMARY)
-        if executor.concurrent_runs > 1:
-            executor.progress = False  # several bars cannot share a line
-        pool = ThreadPoolExecutor(executor.concurrent_runs)
-        try:
-            futures = {
-                n: pool.submit(_run_member, job, n, a, folder, executor) for n, a in members.items()
-            }
-            for future in futures.values():  # the cause first, not the cancellations it led to
-                if isinstance(error := future.exception(), PfdsError):
-                    raise error
-            outcomes = {name: future.result() for name, future in futures.items()}
-        finally:
-            executor.stop.set()
-            pool.shutdown(wait=False, cancel_futures=True)
-        failed = {name: str(e) for name, e in outcomes.items() if isinstance(e, Exception)}
-        tables = {name: table for name, table in outcomes.items() if name not in failed}
-        summary = pd.DataFrame(columns=["network"])
-        if tables:
-            summary = pd.concat(tables, names=["network"]).reset_index(0).reset_index(drop=True)
-            folder.write(_SUMMARY, to_parquet(summary))
-        folder.write(
-            COHORT, json_bytes(record | {"complete": not failed, "failed": failed}), durable=True
-        )
-    return summary, failed
+    with open_executor(job.cluster, folder) as executor:
+        executor.admit(LEAST_MEMORY)
+        with leased(folder, executor.facts) as lease, one_blas_thread():
+            executor.check_store(lease)
+            cores = executor.cores(settled=job.request.counts_workers)
+            request = job.request.on_cores(
+                max(-(-cores // len(job.inputs)), min(cores, Settings.chains))
+            )
+            job, record, members = _planned(replace(job, request=request), folder)
+            log.info("%d networks, seed %d", len(members), record["settings"]["seed"])
+            folder.write(COHORT, json_bytes(record), durable=True)
+            folder.delete(_SUMMARY)
+            outcomes: dict[str, Any] = {}
+
+            def failed() -> dict[str, str]:
+                return {n: outcomes[n] for n in members if isinstance(outcomes.get(n), str)}
+
+            def note(name: str, outcome: Any) -> None:
+                outcomes[name] = outcome
+                progress.finish(name)
+                if isinstance(outcome, str):
+                    folder.write(COHORT, json_bytes(record | {"failed": failed(), "ended": False}))
+
+            samples = len(members) * record["settings"]["samples"]
+            with executor.showing("networks", dict.fromkeys(members, 1), samples) as progress:
+                _run_all(job, members, folder, executor, note)
+            lease.confirm()
+            summary, failures = pd.DataFrame(columns=["network"]), failed()
+            if tables := {name: outcomes[name] for name in members if name not in failures}:
+                summary = pd.concat(tables, names=["network"]).reset_index(0).reset_index(drop=True)
+                folder.write(_SUMMARY, to_parquet(summary))
+            ending = {"complete": not failures, "failed": failures}
+            folder.write(COHORT, json_bytes(record | ending), durable=True)
+    return summary, failures

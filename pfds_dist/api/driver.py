@@ -1,28 +1,30 @@
 """One run from start to end: open the store, do the missing tasks, write the result."""
 
 import contextlib
+import functools
 import logging
 import tempfile
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import asdict, replace
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from importlib import metadata
 from typing import Any
 
 from threadpoolctl import threadpool_limits
 
 from pfds_dist._version import __version__
+from pfds_dist.api.identity import check_same_run, describe, run_differences
+from pfds_dist.api.persistence import Computation, persist
 from pfds_dist.cluster.executor import Executor
-from pfds_dist.cluster.remote import WorkersDiedError
 from pfds_dist.errors import StoreError
-from pfds_dist.network.graph import Network, digest
-from pfds_dist.network.kinds.registry import kind_of, switches_of
+from pfds_dist.network.graph import Network
+from pfds_dist.network.kinds.registry import kind_of
 from pfds_dist.network.ranked import RankedNetwork
 from pfds_dist.plan.context import NETWORK, Context, pack_network, unpack_network
 from pfds_dist.plan.limits import check_links, check_request, check_time, memory_needed
 from pfds_dist.plan.request import Request
-from pfds_dist.plan.rounds import first_tasks, sampling_tasks
 from pfds_dist.plan.settings import Settings, differences
-from pfds_dist.plan.tasks import Task, read_pace
+from pfds_dist.plan.tasks import Report
 from pfds_dist.results.combine import combine
 from pfds_dist.statistics.custom import CustomStatistic
 from pfds_dist.statistics.registry import STATISTICS
@@ -40,9 +42,11 @@ from pfds_dist.store.record import (
     unfinished,
     write_record,
 )
+from pfds_dist.wording import counted
 
 log = logging.getLogger("pfds_dist")
-_FRUITLESS_ROUNDS = 5
+_LIMITING = threading.Lock()
+_LIMITS: list[Any] = []
 _PACKAGES = ("numpy", "scipy", "numba", "dask", "zarr", "pyarrow")
 
 
@@ -56,24 +60,45 @@ def scratch_folder(folder: Folder | None) -> Iterator[Folder]:
         yield Folder(path)
 
 
+@contextlib.contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """That gives the same bits everywhere, and leaves the cores to Dask. Runs may overlap."""
+    with _LIMITING:
+        _LIMITS.append(_LIMITS[0] if _LIMITS else threadpool_limits(1, "blas"))
+    try:
+        yield
+    finally:
+        with _LIMITING:
+            if (limits := _LIMITS.pop()) and not _LIMITS:
+                limits.restore_original_limits()
+
+
 class Run:
     """A run that has been checked against its store, and has written nothing yet."""
 
-    def __init__(self, network: Network, request: Request, folder: Folder) -> None:
+    def __init__(
+        self, network: Network, request: Request, folder: Folder, member: str = ""
+    ) -> None:
+        """`member` is its name in a cohort."""
         check_links(network)
-        self._request, self._folder, self._network = request, folder, network
-        self._fresh = request.settings(network.kind)
-        self._about = _describe(network)
-        self._custom = _try_functions(network, request, self._fresh)
-        self._ranked = RankedNetwork(_as_workers_see(network) if self._custom else network)
+        self._request, self._folder, self._member = request, folder, member
+        self._about = describe(network)
+        drawn = request.settings(network.kind)
+        self._seed, self._custom = drawn.seed, _try_functions(network, request, drawn)
+        self._network: Network | None = network
+        self._ranked: Any = RankedNetwork(_as_workers_see(network) if self._custom else network)
         self.context, self.record = self._open()
         check_request(self.context)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """After `begin`, another process can go on with the network that is in the store."""
+        return vars(self) | {"_network": None, "_ranked": None}
 
     def _open(self) -> tuple[Context, Record]:
         """Compare with what the store holds now."""
         functions = {", ".join(c.rows.values()): c.fingerprint for c in self._custom}
-        settings, record = self._fresh, find_record(self._folder)
-        if record is None:
+        if (record := find_record(self._folder)) is None:
+            settings = replace(self._request.settings(kind_of(self._about)), seed=self._seed)
             identity = [self._about["digest"], replace(settings, samples=0).to_json(), functions]
             record = {"id": json_checksum([identity, self._about["degrees_only"]])[:32]}
             record |= {"complete": False, "seed": settings.seed, "network": self._about}
@@ -82,12 +107,13 @@ class Run:
         else:
             settings = self._continued(record, functions)
         context = Context(Parts(self._folder, record["id"]), settings, self._custom)
-        context.cached(NETWORK, lambda: self._ranked)
+        if self._ranked is not None:
+            context.cached(NETWORK, lambda: self._ranked)
         return context, record
 
     def _continued(self, record: Record, functions: dict[str, str]) -> Settings:
         stored = Settings.from_json(record["settings"])
-        asked = self._request.settings(self._network.kind, stored)
+        asked = self._request.settings(kind_of(self._about), stored)
         if "merged" in record:
             raise StoreError(f"{self._folder} is a merged result, which cannot be run further")
         found = run_differences(record, self._about, functions)
@@ -97,83 +123,79 @@ class Run:
     @contextlib.contextmanager
     def started(self, executor: Executor) -> Iterator[Lease]:
         """Check the workers, and hold the store."""
-        check_time(self.context, executor.admit(memory_needed(self.context)))
-        # Linear algebra on one thread gives the same bits everywhere, and leaves the cores to Dask.
-        with leased(self._folder) as lease, threadpool_limits(1, "blas"):
-            self.context, self.record = self._open()  # another driver may have been here since
-            executor.check_store(self.context, lease)
+        executor.admit(memory_needed(self.context))
+        check_time(self.context, executor.cores())
+        with self.held(executor.facts) as lease, one_blas_thread():
+            executor.check_store(lease)
+            if self._request.counts_workers and "settings" not in self.record:
+                self._request = self._request.on_cores(executor.cores(settled=True))
+                self.context, self.record = self._open()
+                log.info("--chains auto: %s", counted(self.context.settings.chains, "chain"))
             yield lease
+
+    @contextlib.contextmanager
+    def held(self, facts: Callable[[], Any] = dict) -> Iterator[Lease]:
+        """Hold the store."""
+        with leased(self._folder, facts, member=bool(self._member)) as lease:
+            self.context, self.record = self._open()  # another driver may have been here since
+            yield lease
+
+    def begin(self) -> bool:
+        """Store the record and the network. Returns whether the run is finished and whole."""
+        settings = self.context.settings.to_json()
+        whole = self.record.get("settings") == settings and is_whole(self._folder, self.record)
+        if not whole:
+            self.record = unfinished(self.record) | {"settings": settings, "versions": _versions()}
+            write_record(self._folder, self.record)
+            self._folder.delete(REPORT)
+        self._store_network()
+        return whole
+
+    def _store_network(self) -> None:
+        if self._network is not None and not self.context.parts.has(NETWORK):
+            self.context.parts.write(NETWORK, pack_network(self._network))
 
     def execute(self, executor: Executor, lease: Lease) -> Record:
         """Do what is missing, and return the finished record."""
-        context, record, settings = self.context, self.record, self.context.settings
+        context, settings = self.context, self.context.settings
         if "seed" not in self._request.given and context.sampled:
             log.info("seed %d", settings.seed)
         if self._request.given.get("samples", settings.samples) < settings.samples:
             log.warning(
                 "%s already holds %d samples, which are kept", self._folder, settings.samples
             )
-        whole = record.get("settings") == settings.to_json() and is_whole(self._folder, record)
-        if not whole:
-            versions = {name: metadata.version(name) for name in _PACKAGES}
-            record = unfinished(record) | {"settings": settings.to_json()}
-            record["versions"] = {"pfds-dist": __version__, **versions}
-            write_record(self._folder, record)
-            self._folder.delete(REPORT)
+        whole = self.begin()
+        computation = Computation(context, executor, self._member and f"{self._member}: ")
+        conclude = functools.partial(_conclude, context, self.record, lease)
 
         def attempt() -> Record:
-            self._compute(executor)
-            if whole:
-                return record
-            release_memory()
-            files, findings = combine(context, record)
-            release_memory()
-            lease.confirm()
-            return publish(self._folder, {**record, **findings}, files)
-
-        return persist(context.parts, attempt)
-
-    def _compute(self, executor: Executor) -> None:
-        context, parts = self.context, self.context.parts
-        first = first_tasks(context)
-        if not parts.plan():
-            parts.write_plan([NETWORK, *(task.name for task in first)])
-        if not parts.has(NETWORK):
-            parts.write(NETWORK, pack_network(self._network))
-        run_missing(executor, context, first, "preparing")
-        sampling = [
-            task
-            for model in context.sampled
-            for task in sampling_tasks(context, model, read_pace(context, model), parts.recorded())
-        ]
-        parts.write_plan([NETWORK, *(task.name for task in first + sampling if task.stored)])
-        run_missing(executor, context, sampling, "sampling")
-
-
-def run_missing(executor: Executor, context: Context, tasks: Sequence[Task], title: str) -> None:
-    """Do those tasks that have no sound part, and the unstored ones that they need."""
-    done = context.parts.finished(task.name for task in tasks if task.stored)
-    needed: set[str] = set()
-    missing = []
-    for task in reversed(tasks):
-        if task.name not in done if task.stored else task.name in needed:
-            missing.append(task)
-            needed.update(task.after)
-    executor.run(context, missing[::-1], title)
-
-
-def persist(parts: Parts, attempt: Callable[[], Any]) -> Any:
-    """Repeat `attempt` after lost workers or lost parts, for as long as that gets anywhere."""
-    fruitless = 0
-    while True:
-        before = len(parts.recorded())
-        try:
-            return attempt()
-        except (WorkersDiedError, MissingPartError) as error:
-            fruitless = 0 if len(parts.recorded()) > before else fruitless + 1
-            if fruitless >= _FRUITLESS_ROUNDS:
+            try:
+                sampled = computation.attempt()
+            except MissingPartError:
+                self._store_network()
                 raise
-            log.warning("%s; trying again", str(error).partition(";")[0])
+            if whole:
+                if sampled:  # parts were mended, and are now of this format version
+                    write_record(self._folder, self.record)
+                return self.record
+            remote = self._member and not executor.is_inline
+            return executor.call("combine", conclude) if remote else conclude()
+
+        return persist(executor, context.parts, attempt)
+
+
+@functools.cache
+def _versions() -> dict[str, str]:
+    return {"pfds-dist": __version__, **{name: metadata.version(name) for name in _PACKAGES}}
+
+
+def _conclude(context: Context, record: Record, lease: Lease, _: Report | None = None) -> Record:
+    release_memory()
+    with one_blas_thread():
+        files, findings = combine(context, record)
+    release_memory()
+    lease.confirm()
+    return publish(context.parts.folder, {**record, **findings}, files)
 
 
 def publish(folder: Folder, record: Record, files: Mapping[str, bytes]) -> Record:
@@ -185,47 +207,6 @@ def publish(folder: Folder, record: Record, files: Mapping[str, bytes]) -> Recor
     write_record(folder, record)
     folder.sweep()
     return record
-
-
-def check_same_run(folder: Folder, found: list[str]) -> None:
-    """Refuse to continue in a folder whose run has these differences from the one asked for."""
-    if found:
-        raise StoreError(f"{folder} holds another run: {'; '.join(found)}. Choose another output.")
-
-
-def run_differences(record: Record, network: Record, functions: Mapping[str, str]) -> list[str]:
-    """How a stored run's network and functions differ from these, in words."""
-
-    def shown(about: Record) -> str:
-        kind = "degrees only" if about["degrees_only"] else kind_of(about).name
-        size = f"{about['nodes']:,} nodes, {about['links']:,} links"
-        return f"{size}, {kind}, digest {about['digest'][:8]}"
-
-    found = []
-    if any(record["network"][key] != network[key] for key in ("digest", "degrees_only")):
-        found.append(f"the network is ({shown(record['network'])}) there, not ({shown(network)})")
-    for name in sorted(record["functions"].keys() | functions.keys()):
-        old, new = record["functions"].get(name), functions.get(name)
-        if old != new:
-            how = "has changed" if old and new else "is missing here" if old else "is new"
-            found.append(f"the function of statistic {name} {how}")
-    return found
-
-
-def _describe(network: Network) -> Record:
-    reading = {
-        k: list(v) if isinstance(v, tuple) else v for k, v in asdict(network.reading).items()
-    }
-    del reading["first_links"]
-    reading["options"] = dict(network.reading.options)
-    return {
-        "digest": digest(network),
-        "nodes": network.n_nodes,
-        "links": network.n_links,
-        **switches_of(network.kind),
-        "max_degree": int(network.degrees.max()),
-        **reading,
-    }
 
 
 def _as_workers_see(network: Network) -> Network:
@@ -242,4 +223,4 @@ def _try_functions(
     taken |= {name for name, statistic in STATISTICS.items() if statistic.table}
     taken |= {row for name in settings.statistics for row in STATISTICS[name].family}
     seen = _as_workers_see(network)
-    return tuple(CustomStatistic.tried(function, seen, taken) for function in request.functions)
+    return tuple(function.tried(seen, taken) for function in request.functions)

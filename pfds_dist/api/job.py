@@ -5,21 +5,19 @@ from __future__ import annotations
 import glob
 import os
 import re
-import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from pfds_dist.addresses import filesystem, local_path, redacted
+from pfds_dist.api.job_file import NO_FILE, job_path, load_job
 from pfds_dist.cluster.description import CLUSTER_KEYS, Cluster
 from pfds_dist.errors import InputError, unknown_name
 from pfds_dist.network.graph import Network
 from pfds_dist.options import checked, declared, picked
 from pfds_dist.plan.request import Request
 from pfds_dist.plan.settings import Settings
-from pfds_dist.readers.decoding import to_utf8
 from pfds_dist.readers.read_options import READ_OPTIONS, Nature, ReadOptions
-from pfds_dist.readers.reader import Reader
 from pfds_dist.readers.reading import read_network
 from pfds_dist.store.folder import Folder
 
@@ -27,7 +25,6 @@ _TABLES = ("read", "storage", "cluster")
 _KEYS = ("input", "store", *declared(Settings), *declared(Nature), *_TABLES)
 _WHERE = ("kind", "scheduler", "scheduler_file")
 _PATH_KEYS = ("scheduler_file", "tls_ca_file", "tls_cert", "tls_key")
-_NO_FILE = ("example:", "generate:")
 
 
 @dataclass(frozen=True)
@@ -48,7 +45,7 @@ class Job:
         given = {name: value for name, value in options.items() if value is not None}
         if not target.lower().endswith(".toml"):
             return cls._built({"input": target}, given, None)
-        content, home = _load(target), os.path.dirname(target)
+        content, home = load_job(target), os.path.dirname(target)
         try:
             return cls._built(_resolved(content, home), given, os.path.abspath(home))
         except InputError as error:
@@ -71,28 +68,22 @@ class Job:
             path for name, found in zip(names, matches, strict=True) for path in found or [name]
         ]
         read |= checked(Nature, picked(Nature, top))
+        where = Cluster.of(section(CLUSTER_KEYS, cluster))
+        store = Folder(top["store"], storage) if "store" in top else None
+        if store:  # without --wait, a store that never answered is more likely a wrong address
+            store.patience = where.wait or 0.0
         return cls(
             inputs=tuple(dict.fromkeys(inputs)),
             is_cohort=isinstance(top["input"], list) or any(matches),
-            store=Folder(top["store"], storage) if "store" in top else None,
+            store=store,
             request=Request.of(top, home),
             reading=read | {"storage_options": storage},
-            cluster=Cluster.of(section(CLUSTER_KEYS, cluster)),
+            cluster=where,
         )
 
     def read(self, address: str) -> Network:
         """One of the job's networks."""
         return read_network(address, **self.reading)
-
-
-def _load(path: str) -> dict[str, Any]:
-    try:
-        with open(path, "rb") as file:
-            return tomllib.loads(to_utf8(file.read(), Reader(path, ReadOptions())).decode())
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{path}: this is not valid TOML: {error}") from None
 
 
 def _resolved(content: dict[str, Any], home: str) -> dict[str, Any]:
@@ -110,42 +101,22 @@ def _resolved(content: dict[str, Any], home: str) -> dict[str, Any]:
     if not names:
         raise InputError("the key input is missing; it names a network, or a list of them")
     content["input"] = (
-        [_path(n, home) for n in names] if isinstance(names, list) else _path(names, home)
+        [job_path(n, home) for n in names] if isinstance(names, list) else job_path(names, home)
     )
     if "store" in content:
-        content["store"] = _path(content["store"], home)
+        content["store"] = job_path(content["store"], home)
     cluster = {key.replace("-", "_"): value for key, value in content.get("cluster", {}).items()}
     if misplaced := [key for key in (*cluster, *content.get("read", ())) if key in _KEYS]:
         raise InputError(f"the key {misplaced[0]} belongs at the top, above the first [table]")
     return content | {
-        "cluster": {k: _path(v, home) if k in _PATH_KEYS else v for k, v in cluster.items()}
+        "cluster": {k: job_path(v, home) if k in _PATH_KEYS else v for k, v in cluster.items()}
     }
-
-
-def _path(value: Any, home: str) -> str:
-    def variable(match: re.Match[str]) -> str:
-        if match[1] not in os.environ:
-            raise InputError(f"the environment variable {match[1]} is not set")
-        return (
-            os.path.abspath(os.environ[match[1]]) if _starts_a_path(match) else os.environ[match[1]]
-        )
-
-    if not isinstance(value, str) or not value:
-        raise InputError(f"{value!r} is not a path")
-    value = re.sub(r"\$\{(\w+)\}", variable, value)
-    path = None if value.startswith(_NO_FILE) else local_path(value)
-    return value if path is None else os.path.normpath(os.path.join(home, path))
-
-
-def _starts_a_path(match: re.Match[str]) -> bool:
-    """A relative folder in the environment is meant from the current folder, not the job's."""
-    return match.start() == 0 and os.path.exists(os.environ[match[1]])
 
 
 def _matches(name: str, storage: Mapping[str, Any] | None) -> list[str] | None:
     """The files that a pattern matches; None if it is no pattern."""
     if (
-        name.startswith((*_NO_FILE, "http:", "https:"))
+        name.startswith((*NO_FILE, "http:", "https:"))
         or not re.search(r"[*?]", name)
         or os.path.exists(name)
     ):

@@ -11,7 +11,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pfds_dist import units
-from pfds_dist.api.driver import Run, persist, run_missing, scratch_folder
+from pfds_dist.api.driver import Run, scratch_folder
+from pfds_dist.api.persistence import persist, run_missing
 from pfds_dist.api.result import Result
 from pfds_dist.api.running import Address, read_aloud
 from pfds_dist.cluster.description import Cluster
@@ -43,7 +44,7 @@ def links(
     degrees: bool = False,
     burn_in: float | None = None,
     gap: float | None = None,
-    chains: int | None = None,
+    chains: int | str | None = None,
     hubs: int | None = None,
     store: Address | None = None,
     storage_options: Mapping[str, Any] | None = None,
@@ -125,7 +126,7 @@ def link_table(
     with scratch_folder(folder) as place:
         prepared = Run(network, request, place)
         with (
-            open_executor(cluster, progress, client) as executor,
+            open_executor(cluster, place, progress, client) as executor,
             prepared.started(executor) as lease,
         ):
             tables = _class_tables(
@@ -174,9 +175,12 @@ def write_all_pairs(
     size = 4.0 * nodes**2 * sum(1 + ENSEMBLES[name].draws for name in models)
     log.info("all pairs: %s cells, up to %s before compression", f"{nodes**2:,}", units.size(size))
     check_room(folder, size, f"the array of {nodes:,} x {nodes:,} pairs")
-    with open_executor(cluster, progress, client) as executor, prepared.started(executor) as lease:
+    with (
+        open_executor(cluster, folder, progress, client) as executor,
+        prepared.started(executor) as lease,
+    ):
         tables = _class_tables(Result(folder, prepared.execute(executor, lease)), models)
-        persist(prepared.context.parts, lambda: _write_blocks(prepared, tables, executor))
+        persist(executor, prepared.context.parts, lambda: _write_blocks(prepared, tables, executor))
 
 
 def _write_blocks(prepared: Run, tables: dict[str, np.ndarray], executor: Executor) -> None:

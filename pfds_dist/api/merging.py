@@ -4,7 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from pfds_dist.api.driver import publish, run_differences, scratch_folder
+from pfds_dist.api.driver import publish, scratch_folder
+from pfds_dist.api.identity import run_differences
 from pfds_dist.api.result import Result
 from pfds_dist.api.running import Address, write_report
 from pfds_dist.ensembles.pool import Pool
@@ -18,7 +19,7 @@ from pfds_dist.results.combine import combine, read_pool
 from pfds_dist.results.stored import finished_record
 from pfds_dist.store.folder import Folder
 from pfds_dist.store.lease import leased
-from pfds_dist.store.parts import MissingPartError, Parts
+from pfds_dist.store.parts import Arrays, MissingPartError, Parts
 from pfds_dist.store.record import Record, find_record, json_checksum, unfinished, write_record
 
 
@@ -30,9 +31,16 @@ def merge(
 ) -> Result:
     """Pool the samples of stored results. They must differ in their seeds, and only in those and
     in their numbers of samples. The inputs are not changed; `store` keeps the merged result."""
-    if isinstance(stores, str) or len(stores) < 2:
+    folders = [
+        Folder(a, storage_options) for a in ([stores] if isinstance(stores, str) else stores)
+    ]
+    return merge_folders(folders, None if store is None else Folder(store, storage_options))
+
+
+def merge_folders(folders: Sequence[Folder], store: Folder | None) -> Result:
+    """`merge`, for folders that each have their own options."""
+    if len(folders) < 2:
         raise InputError("merging needs two results or more")
-    folders = [Folder(address, storage_options) for address in stores]
     records = [finished_record(folder) for folder in folders]
     runs = [
         Context(Parts(f, r["id"]), Settings.from_json(r["settings"]))
@@ -46,11 +54,11 @@ def merge(
         shared = [NETWORK, *(task.name for task in first_tasks(runs[0]))]
         parts = {name: runs[0].parts.require(name) for name in shared}
         for model in runs[0].sampled:
-            pooled = Pool.merged(_renumbered(runs, model))
-            parts[total_name(model, settings.samples)] = pooled.pack()
+            pooled = Pool.of(_renumbered(runs, model))
+            parts[total_name(model, settings.samples)] = pooled.pack(whole=True)
     except MissingPartError as error:
         raise StoreError(f"{error}; run that job again to restore it") from None
-    with scratch_folder(None if store is None else Folder(store, storage_options)) as folder:
+    with scratch_folder(store) as folder:
         _check_target(folder, record)
         with leased(folder):
             _check_target(folder, record)
@@ -94,12 +102,12 @@ def _checked_sources(runs: list[Context], records: list[Record]) -> list[dict[st
     return sources
 
 
-def _renumbered(runs: list[Context], model: Sampled) -> Iterator[Pool]:
+def _renumbered(runs: list[Context], model: Sampled) -> Iterator[tuple[Arrays, int]]:
     """Each run's chains and samples are numbered on from those of the run before."""
     offsets = {"index/chain": 0, "index/sample": 0}
-    for run in runs:
+    for place, run in enumerate(runs):
         pool = read_pool(run, model)
         for name in offsets.keys() & pool.columns.keys():
             numbers = pool.columns[name][0] + offsets[name]  # sorted, so in one piece
             pool.columns[name], offsets[name] = [numbers], int(numbers.max()) + 1
-        yield pool
+        yield pool.pack(whole=True), place

@@ -19,7 +19,7 @@ from pfds_dist.readers.read_options import Nature
 from pfds_dist.readers.reading import read_network
 from pfds_dist.report.page import report_files
 from pfds_dist.store.folder import Folder
-from pfds_dist.store.record import REPORT
+from pfds_dist.store.record import REPORT, Record
 
 log = logging.getLogger("pfds_dist")
 Address = str | os.PathLike[str]
@@ -38,7 +38,7 @@ def run(
     degrees: bool = False,
     burn_in: float | None = None,
     gap: float | None = None,
-    chains: int | None = None,
+    chains: int | str | None = None,
     hubs: int | None = None,
     gamma: float | None = None,
     bins: Sequence[int] | str | None = None,
@@ -64,7 +64,7 @@ def run(
     network = read_aloud(graph, **picked(Nature, given), storage_options=storage_options)
     with scratch_folder(None if store is None else Folder(store, storage_options)) as folder:
         prepared = Run(network, request, folder)
-        with open_executor(cluster, progress, client) as executor:
+        with open_executor(cluster, folder, progress, client) as executor:
             result = finish(prepared, executor, kept=store is not None)
     for warning in result.warnings:
         log.warning("%s", warning)
@@ -83,9 +83,15 @@ def finish(prepared: Run, executor: Executor, *, kept: bool = True) -> Result:
     """Carry a run out. One that is `kept` gets its report; another is read into memory."""
     folder = prepared.context.parts.folder
     with prepared.started(executor) as lease:
-        result = Result(folder, prepared.execute(executor, lease), keep=not kept)
-        if kept and REPORT not in folder.names():
-            write_report(result, folder)
+        record = prepared.execute(executor, lease)
+        return reported(folder, record) if kept else Result(folder, record, keep=True)
+
+
+def reported(folder: Folder, record: Record) -> Result:
+    """A finished result, whose report is written if it has none."""
+    result = Result(folder, record)
+    if REPORT not in folder.names():
+        write_report(result, folder)
     return result
 
 

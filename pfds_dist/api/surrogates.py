@@ -7,9 +7,10 @@ from typing import Any
 
 import pandas as pd
 
-from pfds_dist.api.driver import persist, run_missing
+from pfds_dist.api.persistence import persist, run_missing
 from pfds_dist.api.running import read_aloud
 from pfds_dist.cluster.executor import Executor
+from pfds_dist.cluster.threads import machine_cores
 from pfds_dist.ensembles.ensemble import Problem
 from pfds_dist.ensembles.rewiring import REWIRING
 from pfds_dist.errors import StoreError
@@ -28,10 +29,15 @@ from pfds_dist.store.encoding import to_parquet
 from pfds_dist.store.folder import Folder
 from pfds_dist.store.lease import leased
 from pfds_dist.store.parts import Parts
-from pfds_dist.store.record import json_bytes, json_checksum, parse_object
+from pfds_dist.store.record import (
+    SURROGATES,
+    SURROGATES_FORMAT,
+    json_bytes,
+    parse_object,
+    surrogates_id,
+)
 
 log = logging.getLogger("pfds_dist")
-_RECORD, _FORMAT = "sample.json", "pfds-dist surrogates"
 
 
 def sampling_request(given: Mapping[str, Any]) -> Request:
@@ -50,7 +56,7 @@ def surrogates(
     degrees: bool = False,
     burn_in: float | None = None,
     gap: float | None = None,
-    chains: int | None = None,
+    chains: int | str | None = None,
 ) -> Iterator[Network]:
     """Uniformly random graphs with the degrees, labels and isolated nodes of `graph`, one by one.
 
@@ -63,11 +69,11 @@ def surrogates(
     given = dict(locals())
     request, network = sampling_request(given), read_aloud(graph, **picked(Nature, given))
     check_links(network)
-    settings = request.settings(network.kind)
+    settings = request.on_cores(machine_cores()).settings(network.kind)
 
     def generate() -> Iterator[Network]:
         problem = Problem(RankedNetwork(network), settings)
-        schedule = REWIRING.schedule(problem, _told(REWIRING.prepare(problem, lambda *_: None)))
+        schedule = REWIRING.schedule(problem, _told(REWIRING.prepare(problem, lambda *_: None, {})))
         yield from map(problem.ranked.restore, schedule.graphs(problem.ranked, settings.samples))
 
     return generate()
@@ -87,7 +93,7 @@ def _settings(
     """The settings for a new folder, or for one that holds the same surrogates."""
     if not folder.contents():
         return request.settings(network.kind)
-    record = parse_object(folder.read(_RECORD))
+    record = parse_object(folder.read(SURROGATES))
     if any(record.get(key) != value for key, value in about.items()):
         raise StoreError(f"{folder} holds other files or other surrogates; choose a new folder")
     stored = Settings.from_json(record["settings"])
@@ -101,7 +107,12 @@ def write_surrogates(
 ) -> Settings:
     """One task for each chain. Calling it again resumes."""
     check_links(network)
-    about = {"format": _FORMAT, "format_version": 1, "files": format, "network": digest(network)}
+    about = {
+        "format": SURROGATES_FORMAT,
+        "format_version": 1,
+        "files": format,
+        "network": digest(network),
+    }
     settings = _settings(network, request, about, folder)
     labels = text_labels(network)
     per_link = 5 if format == "parquet" else 2 * (labels.nbytes / len(labels) - 7)
@@ -110,33 +121,41 @@ def write_surrogates(
     context = Context(Parts(folder, ""), settings)
     ranked = context.cached(NETWORK, lambda: RankedNetwork(network))
     executor.admit(memory_needed(context))
-    with leased(folder) as lease:
+    with leased(folder, executor.facts) as lease:
+        executor.check_store(lease)
+        request = request.on_cores(executor.cores(settled=request.counts_workers))
         settings = _settings(network, request, about, folder)
         record = {**about, "settings": settings.to_json()}
-        context = replace(
-            context, parts=Parts(folder, json_checksum(record)[:32]), settings=settings
-        )
+        context = replace(context, parts=Parts(folder, surrogates_id(record)), settings=settings)
         context.cached(NETWORK, lambda: ranked)
-        executor.check_store(context, lease)
-        folder.write(_RECORD, json_bytes({**record, "complete": False}))
+        folder.write(SURROGATES, json_bytes({**record, "complete": False}))
         nodes = pd.DataFrame({"label": labels.to_pandas(), "degree": network.degrees})
         folder.write("nodes.parquet", to_parquet(nodes))
-        pace = persist(context.parts, lambda: _write_chains(context, format, executor))
+        pace = persist(executor, context.parts, lambda: _write_chains(context, format, executor))
         record |= {"burn_in": pace["burn_in"], "gap": pace["gap"], "complete": True}
-        folder.write(_RECORD, json_bytes(record))
+        folder.write(SURROGATES, json_bytes(record))
         folder.sweep()
     return settings
 
 
 def _write_chains(context: Context, format: str, executor: Executor) -> dict[str, Any]:
     parts = context.parts
-    parts.write(NETWORK, pack_network(context.ranked.network))
+    if not parts.has(NETWORK):
+        parts.write(NETWORK, pack_network(context.ranked.network))
     run_missing(executor, context, [pilot_task(context, REWIRING)], "preparing")
     pace = _told(read_pace(context, REWIRING))
     schedule = REWIRING.schedule(context.problem, pace)
     tasks = [
         WriteSurrogates(
-            name=f"files-{i}", cost=count, schedule=schedule, chain=i, count=count, format=format
+            name=f"files-{i}",
+            cost=count,
+            samples=count,
+            model=REWIRING.name,
+            pace=pace,
+            stream=i,
+            stop=count,
+            schedule=schedule,
+            format=format,
         )
         for i, count in enumerate(schedule.lengths(context.settings.samples))
     ]
@@ -145,7 +164,9 @@ def _write_chains(context: Context, format: str, executor: Executor) -> dict[str
         *(f"edges.parquet/{n}" for n in parts.folder.names("edges.parquet")),
     }
     for task in tasks:
-        if (done := parts.read(task.name)) and not present.issuperset(done["files"].to_pylist()):
-            parts.delete(task.name)
+        done = parts.read(task.name) or parts.read_draft(task.name)
+        if done and not present.issuperset(done["files"].to_pylist()):
+            parts.delete(task.name, ".json", ".arrow", ".draft")
+    parts.write_plan([task.name for task in tasks])
     run_missing(executor, context, tasks, "sampling")
     return pace

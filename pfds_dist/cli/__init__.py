@@ -5,11 +5,12 @@ import contextlib
 import gc
 import logging
 import os
-import shlex
 import signal
 import sys
+import sysconfig
 import threading
 import traceback
+import warnings
 from typing import Any, NoReturn
 
 import click
@@ -17,10 +18,13 @@ import click
 from pfds_dist._version import __version__
 from pfds_dist.addresses import redacted
 from pfds_dist.cli import computing, looking
+from pfds_dist.cli.parameters import given_command
 from pfds_dist.errors import InputError, PfdsError
 from pfds_dist.wording import printable
 
 _CLEAN_UP_SECONDS = 4
+_REPEAT_SECONDS = 600
+_PACKAGE = os.path.dirname(os.path.dirname(__file__))
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 80})
@@ -41,8 +45,26 @@ for _command in (*computing.COMMANDS, *looking.COMMANDS):
 class _Messages(logging.Handler):
     """To the current standard error, which a progress bar may have taken over."""
 
+    def __init__(self) -> None:
+        super().__init__()
+        self._said: dict[str, float] = {}
+
     def emit(self, record: logging.LogRecord) -> None:
-        _say(("warning: " if record.levelno == logging.WARNING else "") + self.format(record))
+        line = ("warning: " if record.levelno == logging.WARNING else "") + self.format(record)
+        self._said = {
+            s: at for s, at in self._said.items() if record.created - at < _REPEAT_SECONDS
+        }
+        if line not in self._said:
+            self._said[line] = record.created
+            _say(line)
+
+
+def _show_warning(message: Any, category: type, filename: str, lineno: int, *_: Any) -> None:
+    """A warning from the user's own code is one line. Those of libraries are not theirs to mend."""
+    if "-packages" not in filename and not filename.startswith(
+        (sysconfig.get_path("stdlib"), _PACKAGE)
+    ):
+        logging.getLogger("pfds_dist").warning("%s, line %d: %s", filename, lineno, message)
 
 
 def _say(message: str) -> None:
@@ -51,11 +73,9 @@ def _say(message: str) -> None:
 
 
 def _how_to_resume() -> None:
-    arguments = sys.argv[1:]
-    if arguments[:1] in (["run"], ["links"], ["sample"]):
+    if sys.argv[1:2] in (["run"], ["links"], ["sample"]):
         _say(
-            "Finished tasks are kept. To resume, run the same command again:\n  pfds "
-            f"{shlex.join(arguments)}"
+            f"Finished tasks are kept. To resume, run the same command again:\n  {given_command()}"
         )
 
 
@@ -90,6 +110,9 @@ def main() -> None:
     log.addHandler(_Messages())
     log.setLevel(logging.INFO)
     log.propagate = False
+    logging.getLogger().addHandler(logging.NullHandler())  # or libraries' records would be printed
+    if not sys.warnoptions:
+        warnings.showwarning = _show_warning  # type: ignore[assignment]
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, _interrupt)
     if hasattr(sys.stdout, "reconfigure"):

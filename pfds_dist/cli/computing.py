@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import logging
 import os
+import shlex
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -89,23 +90,27 @@ def run(input: str, as_json: bool, **given: Any) -> int:
     """
     from pfds_dist.api.driver import Run
     from pfds_dist.api.running import finish
+    from pfds_dist.api.steering import forget_submission
     from pfds_dist.cluster.starting import open_executor
 
     job, folder = _job(input, given)
     if job.is_cohort:
         return _run_cohort(job, folder, as_json)
     prepared = Run(_read(job), job.request, folder)
-    with open_executor(job.cluster) as executor:
+    with open_executor(job.cluster, folder) as executor:
         result = finish(prepared, executor)
+    forget_submission(folder)
     _print_result(result, folder, as_json)
     return 0
 
 
 def _run_cohort(job: Job, folder: Folder, as_json: bool) -> int:
     from pfds_dist.api.cohort import run_cohort
+    from pfds_dist.api.steering import forget_submission
     from pfds_dist.report import text
 
     summary, failed = run_cohort(job, folder)
+    forget_submission(folder)
     if as_json:
         print_rows(summary)
     else:
@@ -200,28 +205,34 @@ def sample(input: str, output_format: str, **given: Any) -> None:
     job, folder = _job(input, given)
     request = sampling_request(job.request.given)
     network = _read(job)
-    with open_executor(job.cluster) as executor:
+    with open_executor(job.cluster, folder) as executor:
         settings = write_surrogates(network, request, output_format, folder, executor)
     files = "edges.parquet" if output_format == "parquet" else "surrogate-*.edges"
     count = wording.counted(settings.samples, "surrogate")
-    log.info("wrote %s to %s/%s (seed %d)", count, folder, files, settings.seed)
+    chains = f", {wording.counted(settings.chains, 'chain')}" * request.counts_workers
+    log.info("wrote %s to %s/%s (seed %d%s)", count, folder, files, settings.seed, chains)
 
 
 @click.command()
 @click.argument("results", nargs=-1, required=True)
 @parameters.output("A new folder for the merged result.")
+@parameters.JOB
 @parameters.JSON
-def merge(results: tuple[str, ...], store: str, as_json: bool) -> None:
+def merge(results: tuple[str, ...], store: str, job: str | None, as_json: bool) -> None:
     """Pool finished runs of one job with different seeds.
+
+    Each is a result's folder, or the job file that made it.
 
     \b
     Example:
       pfds merge out-1 out-2 -o pooled
     """
-    from pfds_dist.api.merging import merge
-    from pfds_dist.store.folder import Folder
+    from pfds_dist.api.job_file import is_job_file, store_of
+    from pfds_dist.api.merging import merge_folders
 
-    _print_result(merge(results, store=store), Folder(store), as_json)
+    job = job or next(filter(is_job_file, results), None)
+    folder = store_of(store, job)
+    _print_result(merge_folders([store_of(r, job) for r in results], folder), folder, as_json)
 
 
 @click.command()
@@ -240,7 +251,7 @@ def submit(job_file: str, dry_run: bool, **given: Any) -> None:
     Example:
       pfds submit deploy/slurm/job.toml --dry-run
     """
-    from pfds_dist.api.submitting import estimate_job
+    from pfds_dist.api.submitting import estimate_job, submit
     from pfds_dist.cluster import batch_systems as batch
     from pfds_dist.cluster.description import BATCH_SYSTEMS
     from pfds_dist.report.provenance import flags
@@ -253,7 +264,9 @@ def submit(job_file: str, dry_run: bool, **given: Any) -> None:
     overrides = {
         "output" if name == "store" else name: v for name, v in given.items() if v is not None
     }
-    driver = batch.driver_job(job.cluster, ["run", os.path.abspath(job_file), *flags(overrides)])
+    asked = parameters.given_command(without="--dry-run")
+    arguments = ["run", os.path.abspath(job_file), *flags(overrides)]
+    driver = batch.driver_job(job.cluster, arguments, asked)
     worker, needs = batch.worker_script(job.cluster), estimate_job(job, folder)
     lines = (
         f"Estimated: {needs.core_hours:.2g} core-hours, {units.size(needs.memory)} of memory for "
@@ -267,8 +280,13 @@ def submit(job_file: str, dry_run: bool, **given: Any) -> None:
         click.echo(wording.printable(f"{scripts}\n# {lines}", keep="\n"))
         return
     log.info("%s", lines)
-    click.echo(batch.submit_job(job.cluster, driver))
-    log.info("submitted; logs go to %s. Follow it with: pfds status %s", batch.LOGS, folder)
+    click.echo(submit(job, folder, driver, asked))
+    where = (
+        [str(folder), *["--job", job_file] * bool(folder.options)] if given["store"] else [job_file]
+    )
+    log.info(
+        "submitted; logs go to %s. Follow it with: pfds status %s", batch.LOGS, shlex.join(where)
+    )
 
 
 COMMANDS = (run, links, sample, merge, submit)

@@ -1,19 +1,34 @@
-"""The commands that look at a file or a stored result: inspect, status, report and compare."""
+"""The commands that take a file or a run as it is: inspect, status, cancel, report and compare."""
 
 import json
 import logging
+from collections.abc import Iterator
 from typing import Any
 
 import click
 
-from pfds_dist import wording
+from pfds_dist import units, wording
 from pfds_dist.cli import parameters
 from pfds_dist.cli.computing import print_rows
 from pfds_dist.network.kinds.registry import switches_of
 from pfds_dist.store.folder import Folder
 
 log = logging.getLogger("pfds_dist")
-_RESULT = click.argument("store", metavar="OUT")
+_RESULT = parameters.group(click.argument("store", metavar="OUT"), parameters.JOB)
+
+
+def _folder(store: str, job: str | None) -> Folder:
+    if not job and not store.lower().endswith(".toml"):
+        return Folder(store)  # without the imports that reading a job file takes
+    from pfds_dist.api.job_file import store_of
+
+    return store_of(store, job)
+
+
+def _opened(folder: Folder) -> Any:
+    from pfds_dist.api.result import open_result
+
+    return open_result(folder.url, storage_options=folder.options)
 
 
 @click.command()
@@ -69,42 +84,88 @@ def inspect(input: str, as_json: bool, **given: Any) -> None:
 @click.command()
 @_RESULT
 @parameters.JSON
-def status(store: str, as_json: bool) -> None:
-    """Show how far a run has come. Checksums are verified.
+def status(store: str, job: str | None, as_json: bool) -> None:
+    """Show whether a run is queued, running, dead or done, and how far it has come.
+
+    OUT is its folder or its job file. Checksums are verified.
 
     \b
     Example:
       pfds status out
     """
-    from pfds_dist.store.status import status
+    from pfds_dist.api.steering import full_status
 
-    found = status(Folder(store))
-    if as_json:
-        click.echo(json.dumps(found, indent=1))
-        return
-    line = (
-        f"{'complete' if found['complete'] else 'unfinished'}: {found['tasks_done']:,} of "
-        f"{found['tasks_total']:,} tasks done"
+    found = full_status(_folder(store, job))
+    click.echo(
+        json.dumps(found, indent=1)
+        if as_json
+        else wording.printable("\n".join(_status_lines(found)), "\n")
     )
-    if "networks_total" in found:
-        line += f", {found['networks_done']} of {found['networks_total']} networks"
-    click.echo(line)
+
+
+def _status_lines(found: dict[str, Any]) -> Iterator[str]:
+    if found["tasks_total"] or "networks_total" in found:
+        line = (
+            f"{'complete' if found['complete'] else 'unfinished'}: {found['tasks_done']:,} of "
+            f"{found['tasks_total']:,} tasks done"
+        )
+        if "networks_total" in found:
+            line += f", {found['networks_done']} of {found['networks_total']} networks"
+        yield line
+    details = [
+        found["job"] and found["state"] != "done" and f"job {found['job']}",
+        found.get("stage"),
+        found["workers"] and wording.counted(found["workers"], "worker"),
+        found["rate"] and f"{wording.number(found['rate'], 2)} samples a second",
+        found["seconds_left"] and f"{units.duration(found['seconds_left'])} left",
+        found["reason"],
+    ]
+    yield ": ".join(filter(None, [found["state"], ", ".join(filter(None, details))]))
+    for name, reason in found.get("failed", {}).items():
+        yield f"{name} failed: {reason}"
+    if found["state"] == "dead":
+        yield f"To resume: {found['resume'] or 'run the same command again'}"
 
 
 @click.command()
 @_RESULT
-def report(store: str) -> None:
+def cancel(store: str, job: str | None) -> None:
+    """End a run's batch jobs. What is finished is kept.
+
+    OUT is its folder or its job file.
+
+    \b
+    Example:
+      pfds cancel job.toml
+    """
+    from pfds_dist.api.steering import cancel
+    from pfds_dist.store.batch_jobs import find_submission
+
+    folder = _folder(store, job)
+    if not (ended := cancel(folder)):
+        click.echo("no batch job of this run is queued or running")
+        return
+    click.echo(
+        wording.printable(f"cancelled {wording.counted(len(ended), 'job')}: {', '.join(ended)}")
+    )
+    command = find_submission(folder).get("command")
+    log.info("Finished tasks are kept. To resume: %s", command or "run the same command again")
+
+
+@click.command()
+@_RESULT
+def report(store: str, job: str | None) -> None:
     """Write report.html and the figures again.
 
     \b
     Example:
       pfds report out
     """
-    from pfds_dist.api.result import open_result
     from pfds_dist.api.running import write_report
 
-    write_report(open_result(store), Folder(store))
-    click.echo(wording.printable(f"{Folder(store)}/report.html"))
+    folder = _folder(store, job)
+    write_report(_opened(folder), folder)
+    click.echo(wording.printable(f"{folder}/report.html"))
 
 
 @click.command()
@@ -113,7 +174,7 @@ def report(store: str) -> None:
 @click.argument("b")
 @click.option("--exact", is_flag=True, help="By single degrees, not by the run's bins.")
 @parameters.JSON
-def compare(store: str, a: str, b: str, exact: bool, as_json: bool) -> None:
+def compare(store: str, job: str | None, a: str, b: str, exact: bool, as_json: bool) -> None:
     """The correlation profile of ensemble A against ensemble B.
 
     Each is a model of the run, or "observed". The table gives N(k,k') under both, their ratio,
@@ -123,9 +184,7 @@ def compare(store: str, a: str, b: str, exact: bool, as_json: bool) -> None:
     Example:
       pfds compare out z3 rewiring
     """
-    from pfds_dist.api.result import open_result
-
-    cells = open_result(store).compare(a, b, exact=exact)
+    cells = _opened(_folder(store, job)).compare(a, b, exact=exact)
     if as_json:
         print_rows(cells)
         return
@@ -146,4 +205,4 @@ def compare(store: str, a: str, b: str, exact: bool, as_json: bool) -> None:
     click.echo("\n".join(wording.aligned(rows, 2)))
 
 
-COMMANDS = (inspect, status, report, compare)
+COMMANDS = (inspect, status, cancel, report, compare)

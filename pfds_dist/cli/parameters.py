@@ -1,18 +1,24 @@
 """The declared options as parameters of commands. An option that is not given is None."""
 
+import os
+import shlex
+import sys
 from collections.abc import Callable
 from typing import Any
 
 import click
 
-from pfds_dist.cluster.description import Cluster
+from pfds_dist.addresses import redacted
+from pfds_dist.cluster.description import SUBMITTED, Cluster
 from pfds_dist.options import Option, declared
 from pfds_dist.readers.read_options import Nature, ReadOptions
 
 Decorator = Callable[[Any], Any]
 
 
-def _group(*options: Decorator) -> Decorator:
+def group(*options: Decorator) -> Decorator:
+    """Several parameters as one."""
+
     def apply(command: Any) -> Any:
         for option in reversed(options):
             command = option(command)
@@ -33,10 +39,11 @@ def _parameter(name: str, declaration: Option) -> Decorator:
 def of(record: type, command: str | None = None, *, but: str = "") -> Decorator:
     """The options that a record declares for a command."""
     found = declared(record, command).items()
-    return _group(*(_parameter(n, o) for n, o in found if o.metavar is not None and n != but))
+    return group(*(_parameter(n, o) for n, o in found if o.metavar is not None and n != but))
 
 
 INPUT = click.argument("input")
+JOB = click.option("--job", metavar="JOB.toml", help="Reach URLs with this job's [storage].")
 JSON = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 
@@ -45,10 +52,17 @@ def output(text: str, *, required: bool = True) -> Decorator:
     return click.option("-o", "--output", "store", metavar="OUT", required=required, help=text)
 
 
-READING = _group(of(Nature), of(ReadOptions))
-CLUSTER = _group(
+READING = group(of(Nature), of(ReadOptions))
+CLUSTER = group(
     of(Cluster),
     click.option(
         "--processes", is_flag=True, help="Use processes, for statistics written in Python."
     ),
 )
+
+
+def given_command(without: str = "") -> str:
+    """The command as the user gave it, even if that was to `pfds submit` this process."""
+    words = [word for word in sys.argv[1:] if not without or word != without]
+    submitted = os.environ.get(SUBMITTED) if words[:1] == ["run"] else None
+    return submitted or redacted(f"pfds {shlex.join(words)}")

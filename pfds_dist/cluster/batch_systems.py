@@ -7,21 +7,25 @@ whatever goes into a directive, where quoting does not work, must be a plain wor
 import asyncio
 import contextlib
 import ipaddress
+import math
 import os
+import platform
 import re
 import shlex
 import shutil
 import signal
 import sys
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
 from typing import Any
 
-from pfds_dist.cluster.description import LOOPBACK_DASHBOARD, Cluster, tls_security
+from pfds_dist.cluster.description import LOOPBACK_DASHBOARD, SUBMITTED, Cluster, tls_security
 from pfds_dist.errors import InputError, RunError
 
 LOGS = "pfds-logs"
 QUEUE_WAIT = 6 * 3600.0
+_KEY_FILES = ("ca", "cert", "key")
 _CLASSES = {"htcondor": "HTCondorCluster", "moab": "MoabCluster"}
 _WORD = re.compile(r"[\w.,:@/+=][\w.,:@/+=-]*", re.ASCII)
 _WALLTIME = re.compile(r"(?:(\d+)-)?(\d+):([0-5]\d):([0-5]\d)")
@@ -59,7 +63,7 @@ def memory_bytes(memory: str) -> int:
 
 
 def _job_settings(
-    cluster: Cluster, name: str, cores: int, memory: str, walltime: str
+    cluster: Cluster, name: str, cores: int, memory: str, walltime: str, first: list[str]
 ) -> dict[str, Any]:
     for key in ("queue", "account", "interface", "host"):
         if (value := getattr(cluster, key)) is not None and not _WORD.fullmatch(value):
@@ -75,24 +79,40 @@ def _job_settings(
         "memory": memory_bytes(memory),
         "python": shlex.quote(sys.executable),
         "log_directory": LOGS,
-        "job_script_prologue": [f"cd {shlex.quote(os.getcwd())}", *cluster.prologue],
     }
     if cluster.kind == "htcondor":
         settings["disk"] = "2GB"
     else:
         account = "account" if cluster.kind in ("slurm", "pbs", "moab") else "project"
         settings |= {"walltime": clock, "queue": cluster.queue, account: cluster.account}
-    return settings | cluster.options
+    settings |= cluster.options
+    if cluster.kind == "sge":
+        _ask_sge(settings, cores, memory_bytes(memory))
+    own: Any = settings.get("job_script_prologue", cluster.prologue)
+    return settings | {"job_script_prologue": [f"cd {shlex.quote(os.getcwd())}", *first, *own]}
 
 
-def _worker_settings(cluster: Cluster) -> dict[str, Any]:
-    settings = _job_settings(
-        cluster, "pfds-worker", cluster.cores, cluster.memory, cluster.walltime
-    )
-    # A worker leaves a little before its walltime ends, and not all at once, to be replaced.
+def _ask_sge(settings: dict[str, Any], cores: int, memory: int) -> None:
+    """Sites name these differently, so what the user's options ask for is left alone."""
+    settings.setdefault("resource_spec", f"h_vmem={math.ceil(memory / cores / 2**20)}M")  # a slot
+    directives = list(settings.get("job_extra_directives", ()))
+    if cores > 1 and not any(line.startswith("-pe") for line in directives):
+        settings["job_extra_directives"] = [f"-pe smp {cores}", *directives]
+
+
+def worker_lifetime(cluster: Cluster) -> tuple[int, int]:
+    """Seconds, and by how many they vary: workers leave early, and not all at once."""
     walltime = _seconds(cluster.walltime)
     margin = max(1, min(walltime // 10, 300))
-    extra = ["--lifetime", f"{walltime - 2 * margin}s", "--lifetime-stagger", f"{margin}s"]
+    return walltime - 2 * margin, margin
+
+
+def _worker_settings(cluster: Cluster, name: str) -> dict[str, Any]:
+    note = shlex.quote(f"echo $? > {shlex.quote(os.path.abspath(exit_file(name)))}")
+    size = cluster.cores, cluster.memory, cluster.walltime
+    settings = _job_settings(cluster, "pfds-worker", *size, [f"trap {note} EXIT"])
+    lifetime, margin = worker_lifetime(cluster)
+    extra = ["--lifetime", f"{lifetime}s", "--lifetime-stagger", f"{margin}s"]
     extra += ["--no-dashboard", "--dashboard-address", LOOPBACK_DASHBOARD]
     if cluster.host and _is_loopback(cluster):
         extra += ["--host", cluster.host]
@@ -113,11 +133,11 @@ def uses_tls(cluster: Cluster) -> bool:
 
 
 def _security(folder: str) -> Any:
-    return tls_security(*(f"{folder}/{name}.pem" for name in ("ca", "cert", "key")))
+    return tls_security(*(f"{folder}/{name}.pem" for name in _KEY_FILES))
 
 
 @contextlib.contextmanager
-def _certificates(cluster: Cluster) -> Iterator[Any]:
+def _certificates(cluster: Cluster) -> Iterator[str]:
     """The user's keys or new ones, in a private folder whose name is safe in a script."""
     from distributed import Security
 
@@ -131,7 +151,7 @@ def _certificates(cluster: Cluster) -> Iterator[Any]:
                     file.write(keys[key])
             else:
                 shutil.copyfile(keys[key], f"{folder}/{name}.pem")
-        yield _security(folder)
+        yield folder
 
 
 def _require_command(cluster: Cluster) -> None:
@@ -141,30 +161,55 @@ def _require_command(cluster: Cluster) -> None:
 
 
 @contextlib.contextmanager
-def batch_cluster(cluster: Cluster) -> Iterator[Any]:
-    """A scheduler in this process, whose worker jobs are replaced when they end."""
+def batch_scheduler(cluster: Cluster) -> Iterator[tuple[Any, Callable[[str], Any], str | None]]:
+    """A scheduler in this process, a function that makes a worker job, and the keys' folder."""
     _require_command(cluster)
-    settings, workers = _worker_settings(cluster), cluster.workers or 1
-    scheduler = {"dashboard_address": LOOPBACK_DASHBOARD}
+    scheduler, keys, secure = {"dashboard_address": LOOPBACK_DASHBOARD}, None, {}
     if cluster.host or not cluster.interface:
-        scheduler["host"] = cluster.host or os.uname().nodename
+        scheduler["host"] = cluster.host or platform.node()
     with contextlib.ExitStack() as stack:
         if uses_tls(cluster):
-            settings["security"] = stack.enter_context(_certificates(cluster))
+            keys = stack.enter_context(_certificates(cluster))
+            secure = {"security": _security(keys)}
+        settings = _worker_settings(cluster, "NAME") | secure
         started = stack.enter_context(
             _cluster_class(cluster.kind)(scheduler_options=scheduler, **settings)
         )
-        try:
-            started.scale(jobs=workers)
-            started.sync(started._correct_state)  # a refused submission is an error now, not a wait
-        except RuntimeError as error:
-            raise RunError(f"the batch system refused a worker job: {_last_line(error)}") from None
-        started.adapt(minimum_jobs=workers, maximum_jobs=workers)
-        yield started
+
+        def make(name: str) -> Any:
+            prologue = _worker_settings(cluster, name)["job_script_prologue"]
+            own = started._job_kwargs | {"job_script_prologue": prologue}
+            return started.job_cls(started.scheduler_address, name=name, **own)
+
+        yield started, make, keys and os.path.abspath(keys)
 
 
-def _last_line(error: Exception) -> str:
-    return str(error).strip().rpartition("\n")[2]
+def remove_keys(folder: str) -> None:
+    """Those that a killed driver has left. Nothing else is touched."""
+    if re.search(rf"(^|/){LOGS}/tls-\w+$", folder):
+        with contextlib.suppress(OSError):
+            for name in _KEY_FILES:
+                Path(folder, f"{name}.pem").unlink(missing_ok=True)
+            os.rmdir(folder)
+
+
+def exit_file(name: str) -> Path:
+    """Where a worker job's script leaves its exit status, unless it is killed."""
+    return Path(LOGS, f"{name}.exit")
+
+
+def last_words(logs: str, job: str) -> str:
+    """The end of a job's log: its last error if it names one, otherwise its last line."""
+    number = re.escape(job.partition(".")[0])
+    for path in sorted(Path(logs).glob("*")):
+        if re.search(rf"(?<![0-9a-f]){number}(?![0-9a-f])", path.name) and path.suffix != ".exit":
+            with contextlib.suppress(OSError), open(path, "rb") as file:
+                file.seek(max(0, path.stat().st_size - 4000))
+                lines = [line.strip() for line in file.read().decode(errors="replace").splitlines()]
+                if lines := list(filter(None, lines)):
+                    errors = [line for line in lines if "error" in line.lower()]
+                    return f"{(errors or lines)[-1][:300]} (see {path})"
+    return ""
 
 
 def _job(cluster: Cluster, settings: dict[str, Any], **more: Any) -> Any:
@@ -185,23 +230,31 @@ def worker_script(cluster: Cluster) -> str:
     tls = uses_tls(cluster)
     security = {"security": _security(f"{LOGS}/KEYS"), "protocol": "tls://"} if tls else {}
     address = f"{'tls' if tls else 'tcp'}://SCHEDULER"
-    return str(_job(cluster, _worker_settings(cluster), scheduler=address, **security).job_script())
+    return str(
+        _job(cluster, _worker_settings(cluster, "NAME"), scheduler=address, **security).job_script()
+    )
 
 
-def driver_job(cluster: Cluster, arguments: Sequence[str]) -> Any:
-    """The batch job that runs `pfds` with these arguments."""
+def driver_job(cluster: Cluster, arguments: Sequence[str], asked: str = "") -> Any:
+    """The batch job that runs `pfds` with these arguments. `asked` is the user's own command."""
     memory = cluster.driver_memory or cluster.memory
-    job = _job(cluster, _job_settings(cluster, "pfds-driver", 1, memory, cluster.driver_walltime))
-    job._command_template = "exec " + shlex.join([sys.executable, "-m", "pfds_dist", *arguments])
+    first = [f"export {SUBMITTED}={shlex.quote(asked)}"] * bool(asked)
+    settings = _job_settings(cluster, "pfds-driver", 1, memory, cluster.driver_walltime, first)
+    job, command = _job(cluster, settings), [sys.executable, "-m", "pfds_dist", *arguments]
+    # HTCondor has no script, so there the prologue is part of the command.
+    before = settings["job_script_prologue"] if cluster.kind == "htcondor" else []
+    job._command_template = "; ".join([*before, f"exec {shlex.join(command)}"])
     return job
 
 
-def submit_job(cluster: Cluster, job: Any) -> str:
+def submit_job(cluster: Cluster, job: Any, what: str = "the job") -> str:
     """Hand a job to the batch system, and return its id. It outlives this process."""
     _require_command(cluster)
     os.makedirs(LOGS, exist_ok=True)
     try:
         with job.job_file() as path:
             return str(job._job_id_from_submit_output(asyncio.run(job._submit_job(path))))
-    except (RuntimeError, ValueError) as error:
-        raise RunError(f"the batch system refused the job: {_last_line(error)}") from None
+    except (RuntimeError, ValueError, OSError) as error:
+        printed = str(error).rpartition("\nstdout:\n")[2].replace("stderr:\n", "")
+        words = " ".join(printed.split()) or "it gave no reason"
+        raise RunError(f"the batch system refused {what}: {words}") from None

@@ -15,6 +15,8 @@ BATCH_SYSTEMS = ("slurm", "pbs", "sge", "lsf", "oar", "moab", "htcondor")
 _KINDS = ("threads", "processes", "scheduler", *BATCH_SYSTEMS)
 LOOPBACK_DASHBOARD = "127.0.0.1:0"
 DEFAULT_WAIT = 300.0
+SUBMITTED = "PFDS_SUBMITTED"
+"""The variable that tells a driver's batch job which command submitted it."""
 
 
 @dataclass(frozen=True)
@@ -26,7 +28,7 @@ class Cluster:
     wait: float | None = option(
         None,
         real(0, most=math.inf),
-        "Give up after this long without workers.",
+        "Give up after this long without workers, or without the store.",
         "SECONDS",
         f"{DEFAULT_WAIT:g}",
     )

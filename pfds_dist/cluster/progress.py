@@ -21,13 +21,20 @@ def _in_notebook() -> bool:
 class Progress:
     """Of one set of tasks, weighted by their costs. Any thread may report."""
 
-    def __init__(self, title: str, costs: Mapping[str, float], shown: bool | None) -> None:
-        """With `shown=None` there is a bar only in a terminal or a notebook."""
+    def __init__(
+        self, title: str, costs: Mapping[str, float], shown: bool | None, samples: int = 0
+    ) -> None:
+        """With `shown=None` there is a bar only in a terminal or a notebook.
+
+        `samples` is how many the tasks make.
+        """
+        self._samples = samples
         self._title, self._costs, self._total = title, costs, sum(costs.values()) or 1.0
         self._shares: dict[str, float] = {}
         self._done, self._finished = 0.0, 0
         self._lock, self._start = threading.Lock(), time.monotonic()
         self._display: Any = None
+        self._logged = ""
         if shown is not False and _in_notebook():
             self._show, self._wait = self._show_notebook, 0.3
         elif shown is not False and sys.stderr is not None and sys.stderr.isatty():
@@ -39,20 +46,28 @@ class Progress:
     def update(self, name: str, share: float | None) -> None:
         """Note how much of a task is done."""
         with self._lock:
-            if share is not None and share > self._shares.get(name, 0):
+            if share is not None and name in self._costs and share > self._shares.get(name, 0):
                 self._done += (share - self._shares.get(name, 0)) * self._costs[name]
                 self._shares[name] = share
             if (now := time.monotonic()) >= self._next:
-                part = min(self._done / self._total, 1)
+                part, left = min(self._done / self._total, 1), self._seconds_left()
                 text = f"{part:.0%}, {self._finished}/{len(self._costs)} tasks"
-                if part > 0.02 or (part > 0 and now - self._start > 30):
-                    text += f", {units.duration((now - self._start) * (1 - part) / part)} left"
+                text += "" if left is None else f", {units.duration(left)} left"
                 self._show(part, text)
                 self._next = now + self._wait
 
+    def _seconds_left(self) -> float | None:
+        part, spent = min(self._done / self._total, 1), time.monotonic() - self._start
+        return spent * (1 - part) / part if part > 0.02 or (part > 0 and spent > 30) else None
+
+    def facts(self) -> dict[str, Any]:
+        """For `pfds status`. The rate is in samples a second."""
+        rate = self._samples * self._done / self._total / (time.monotonic() - self._start + 1e-9)
+        return {"stage": self._title, "rate": rate or None, "seconds_left": self._seconds_left()}
+
     def finish(self, name: str) -> None:
         """Note that a task is done."""
-        self._finished += 1
+        self._finished += name in self._costs
         self.update(name, 1.0)
 
     def close(self) -> None:
@@ -65,7 +80,8 @@ class Progress:
                 self._display.update({"text/html": "", "text/plain": ""}, raw=True)
 
     def _show_log(self, part: float, text: str) -> None:
-        if self._finished < len(self._costs):
+        if self._finished < len(self._costs) and text != self._logged:
+            self._logged = text
             log.info("%s: %s", self._title, text)
         self._wait = min(2 * self._wait, 600)
 

@@ -1,192 +1,210 @@
-"""Running tasks on a `distributed` cluster, whose workers may die or never come."""
+"""Running tasks on a `distributed` cluster, whose workers may be unfit, die or never come."""
 
 import contextlib
 import functools
 import logging
+import math
 import queue
 import time
 import uuid
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from typing import Any
 
 from pfds_dist import units
-from pfds_dist._version import __version__
-from pfds_dist.cluster.description import DEFAULT_WAIT
-from pfds_dist.cluster.executor import Executor, last_tasks, task_graph
+from pfds_dist.cluster import on_worker
+from pfds_dist.cluster.executor import Executor, Round, WorkersDiedError
 from pfds_dist.cluster.progress import Progress
-from pfds_dist.errors import InputError, RunError
-from pfds_dist.plan.context import Context
+from pfds_dist.cluster.roster import LOST, Roster, Worker
+from pfds_dist.errors import InputError, RunError, StoreError
 from pfds_dist.plan.limits import Memory
-from pfds_dist.plan.tasks import Task
-from pfds_dist.store.folder import Folder
+from pfds_dist.plan.tasks import Call, ReplanError
 from pfds_dist.store.lease import Lease
+from pfds_dist.store.outages import OutageError
+from pfds_dist.store.parts import MissingPartError
 
 log = logging.getLogger("pfds_dist")
-_METRIC = "pfds-dist"
-_SHARES: dict[Any, float] = {}
-"""How much is done of each task that runs in this process. Heartbeats carry it to the scheduler."""
-
-
-class WorkersDiedError(RunError):
-    """Dask gave a task up because its workers kept dying. Resubmitting starts a new count."""
-
-
-def _call_on_worker(context: Context, task: Task, *inputs: Any) -> Any:
-    from distributed import get_worker
-
-    worker = get_worker()
-    key = worker.get_current_task()
-    # Replaced, not changed: the worker's own thread may be reading the metrics.
-    worker.metrics = {**worker.metrics, _METRIC: lambda _: dict(_SHARES)}
-
-    def heed(done: float | None = None) -> None:
-        if getattr(worker.state.tasks.get(key), "state", None) == "cancelled":
-            raise CancelledError
-        if done is not None:
-            _SHARES[key] = done
-
-    try:
-        return task.perform(context, heed, *inputs)
-    finally:
-        _SHARES.pop(key, None)
-
-
-def _sees(folder: Folder, name: str, token: str) -> bool:
-    for _ in range(10):  # a shared file system may take a moment to show a new file
-        if token.encode() in (folder.read(name) or b""):
-            return True
-        time.sleep(0.3)
-    return False
+_SETTLE_SECONDS = 3
 
 
 class ClusterExecutor(Executor):
     """Any `distributed.Client`."""
 
     concurrent_runs = 8
+    _roster: Roster
 
     def __init__(
         self,
         client: Any,
-        progress: bool | None = None,
-        wait: float = DEFAULT_WAIT,
+        progress: bool | None,
+        wait: float,
         expected_cores: int = 0,
+        check: Callable[[], None] = lambda: None,
     ) -> None:
-        """`wait` is how many seconds to go on without any worker."""
-        super().__init__(progress)
-        self._client, self._wait, self._expected_cores = client, wait, expected_cores
+        """`expected_cores` are those of a cluster that we started; `check` raises if it failed."""
+        super().__init__(progress, wait)
+        self._client, self._expected_cores, self._check = client, expected_cores, check
+        self._empty_since: float | None = None
+        self._told = False
 
-    def admit(self, memory: Memory) -> int:
-        def version() -> str:  # nested, so that it reaches a worker that lacks this package
-            try:
-                return str(__import__("pfds_dist").__version__)
-            except ImportError:
-                return "not at all"
+    def close(self) -> None:
+        """Stop watching the workers."""
+        if hasattr(self, "_roster"):
+            self._roster.close(tidy=not self._expected_cores)
 
-        workers = self._await_workers()
-        with self._connected():
-            versions = self._client.run(version, on_error="ignore")
-        for address, found in versions.items():
-            if found != __version__:
-                raise InputError(
-                    f"worker {address} runs pfds-dist {found}, but this is version "
-                    f"{__version__}; install the same version everywhere"
-                )
-        for address, worker in workers.items():
-            needed, limit = memory.total(worker["nthreads"]), worker.get("memory_limit")
-            if limit and needed > limit:
-                raise InputError(
-                    f"this network needs about {units.size(needed)} of memory on a worker with "
-                    f"{worker['nthreads']} threads ({units.size(memory.total(1))} with one), "
-                    f"but {address} has {units.size(limit)}"
-                )
-        return max(self._expected_cores, sum(worker["nthreads"] for worker in workers.values()))
+    def admit(self, memory: Memory) -> None:
+        if not hasattr(self, "_roster"):
+            self._roster = Roster(self._client, memory)
+        for worker in self._await_workers(refuse=self._roster.lease is None):
+            if problem := worker.lacks(memory):  # a network of a cohort may need more than others
+                raise InputError(f"{worker.title} {problem}")
 
-    def check_store(self, context: Context, lease: Lease) -> None:
-        folder = context.parts.folder
-        with self._connected():
-            seen = self._client.run(_sees, folder, lease.name, lease.token, on_error="return")
-        for address, answer in seen.items():
-            if answer is not True and not isinstance(answer, OSError):  # a dying worker is no sign
-                raise InputError(
-                    f"worker {address} does not see the store {folder}"
-                    + (f" ({answer})" if answer else "")
-                    + "; give a store on a shared file system or in S3"
-                )
+    def check_store(self, lease: Lease) -> None:
+        if self._roster.lease is None:
+            self._roster.lease = lease
+            self._roster.look_again()
+            self._await_workers(refuse=True)
+
+    def cores(self, *, settled: bool = False) -> int:
+        changes = -1
+        while settled and not self._expected_cores and changes != self._roster.changes:
+            changes = self._roster.changes
+            self.stop.wait(_SETTLE_SECONDS)
+        return max(self._expected_cores, sum(w.threads for w in self._roster.usable()), 1)
+
+    @property
+    def lifetime(self) -> float:  # type: ignore[override]
+        return max((w.lifetime or math.inf for w in self._roster.usable()), default=math.inf)
+
+    @property
+    def progress_count(self) -> int:  # type: ignore[override]
+        return self._roster.progress_count
+
+    def facts(self) -> dict[str, Any]:
+        return super().facts() | {"workers": len(self._roster.usable())}
+
+    def _await_workers(self, *, refuse: bool = False) -> list[Worker]:
+        """With `refuse`, it is an error if all the workers that are expected turn out unfit."""
+        roster = self._roster
+        while not self.stop.is_set():
+            self._check()
+            if roster.error or self._client.status != "running":
+                raise roster.error or RunError(LOST)
+            present = list(roster.workers.values())
+            if usable := roster.usable():
+                self._empty_since, self._told = None, False
+                return usable
+            if (
+                refuse
+                and all(w.unfit or w.blind for w in present)
+                and sum(w.threads for w in present) >= max(self._expected_cores, 1)
+            ):
+                hint = "; give a store on a shared file system or in S3" * bool(present[0].blind)
+                raise InputError(roster.problems() + hint)
+            self._wait_longer(joining=not all(w.problem for w in present))
+            time.sleep(0.05)
+        raise CancelledError
+
+    def _wait_longer(self, joining: bool) -> None:
+        since = self._empty_since = self._empty_since or time.monotonic()
+        waited, limit = time.monotonic() - since, units.duration(self.wait)
+        why = f" ({problems})" if (problems := self._roster.problems()) else ""
+        if not self._roster.refreshes or (joining and waited < self.wait + 60):
+            return
+        if waited > self.wait:
+            raise RunError(f"the cluster has had no workers for {limit}{why}")
+        if not self._told and waited > min(2, self.wait / 2):
+            self._told = True
+            log.warning("the cluster has no workers%s; waiting up to %s", why, limit)
 
     @contextlib.contextmanager
     def _connected(self) -> Iterator[None]:
-        lost = RunError("the connection to the Dask scheduler was lost")
-        if self._client.status != "running":
-            raise lost
         try:
             yield
-        except (OSError, CancelledError) as error:
-            raise lost from error
         except Exception as error:
-            if self._client.status != "running":
-                raise lost from error
+            if isinstance(error, OSError | CancelledError) or self._client.status != "running":
+                raise RunError(LOST) from error
             raise
 
-    def _await_workers(self) -> dict[str, Any]:
-        start, told = time.monotonic(), False
-        while not self.stop.is_set():
-            with self._connected():
-                client = self._client
-                workers = client.sync(client.scheduler.identity, n_workers=-1, callback_timeout=60)
-            if workers["workers"]:
-                return workers["workers"]
-            waited = time.monotonic() - start
-            if waited > self._wait:
-                raise RunError(f"the cluster has had no workers for {units.duration(self._wait)}")
-            if not told and waited > min(2, self._wait / 2):
-                log.warning(
-                    "the cluster has no workers; waiting up to %s", units.duration(self._wait)
-                )
-                told = True
-            time.sleep(0.2)
-        raise CancelledError
-
-    def _run(self, context: Context, tasks: Sequence[Task], progress: Progress) -> None:
-        from distributed import KilledWorker
-
+    def _run(self, work: Round, progress: Progress) -> dict[str, Any]:
+        self._await_workers()
         # A key that is still live would bring back an old future, so each attempt has its own.
-        attempt = uuid.uuid4().hex[:8]
-        keys = {task.name: f"{task.name}-{attempt}" for task in tasks}
-        graph = task_graph(tasks, functools.partial(_call_on_worker, context), keys)
-        names = {keys[task.name]: task.name for task in last_tasks(tasks)}
+        roster, suffix = self._roster, f"-{uuid.uuid4().hex[:8]}"
+        watch = self._watcher(work, progress, suffix)
+        call = functools.partial(on_worker.perform, roster.resource, work.context)
+        tasks = {task.name + suffix: task for task in work.awaited}
         ended: queue.Queue[Any] = queue.Queue()
         with self._connected():
-            futures = self._client.get(graph, list(names), sync=False)
+            futures = self._client.get(
+                work.graph(call, suffix), list(tasks), resources={roster.resource: 1}, sync=False
+            )
+        values: dict[str, Any] = {}
         try:
             for future in futures:
                 future.add_done_callback(ended.put)
-            for _ in futures:
-                future = self._next(ended, progress, names)
-                if future.status == "cancelled":
-                    raise RunError("the Dask scheduler was lost, or it cancelled the run's tasks")
-                if future.status == "error":
-                    error = future.exception()
-                    if isinstance(error, KilledWorker):
-                        raise WorkersDiedError(
-                            f"workers keep dying in task {names[future.key]}; "
-                            "check their memory, their walltime and their logs"
-                        )
-                    raise error.with_traceback(future.traceback())
-                progress.finish(names[future.key])
+            work.meanwhile()
+            while len(values) < len(futures):
+                watch()
+                with contextlib.suppress(queue.Empty):
+                    future = ended.get(timeout=0.5)
+                    task = tasks[future.key]
+                    self._check_outcome(future, task.name)
+                    try:
+                        values[task.name] = future.result(5) if isinstance(task, Call) else None
+                    except TimeoutError:  # it was lost with its worker, and is being done again
+                        future.add_done_callback(ended.put)
+                        continue
+                    future.release()
+                    roster.note_progress()
+                    progress.finish(task.name)
         finally:
             # This stops what still runs. `Client.cancel` would too, but on futures that depend on
             # each other it can break the scheduler's stream to the user's client.
             for future in futures:
                 future.release()
+        return values
 
-    def _next(self, ended: queue.Queue[Any], progress: Progress, names: Mapping[str, str]) -> Any:
-        while not self.stop.is_set():
-            with contextlib.suppress(queue.Empty):
-                return ended.get(timeout=1)
-            for worker in self._await_workers().values():
-                for key, share in worker["metrics"].get(_METRIC, {}).items():
-                    if key in names:
-                        progress.update(names[key], share)
+    def _watcher(self, work: Round, progress: Progress, suffix: str) -> Callable[[], None]:
+        """A function that shows progress, and raises if the round should not go on as it is."""
+        roster = self._roster
+        changes, cores, refreshes, begun = roster.changes, self.cores(), -1, time.monotonic()
+
+        def watch() -> None:
+            nonlocal cores, refreshes
+            if refreshes == roster.refreshes and not roster.error and not self.stop.is_set():
+                return
+            refreshes, deserted = roster.refreshes, not roster.usable()
+            for worker in self._await_workers():
+                for key, (share, _) in worker.running.items():
+                    if key.endswith(suffix):
+                        progress.update(key.removesuffix(suffix), share)
             progress.update("", None)
-        raise CancelledError
+            # Dask leaves tasks with a worker that has paused, and does not hand those that were
+            # left without any to one that is enlisted later.
+            idle = time.monotonic() - max(roster.active_at, begun) > 3 + len(roster.workers) / 50
+            if deserted or (idle and roster.changes != changes):
+                raise ReplanError
+            if self.cores() >= 1.5 * cores and work.regret(cores := self.cores()):
+                raise ReplanError
+
+        return watch
+
+    def _check_outcome(self, future: Any, name: str) -> None:
+        from distributed import KilledWorker
+
+        if future.status == "cancelled":
+            raise RunError("the Dask scheduler was lost, or it cancelled the run's tasks")
+        if future.status != "error":
+            return
+        error = future.exception()
+        if isinstance(error, KilledWorker):
+            raise WorkersDiedError(
+                f"workers keep dying in task {name}; check their memory, their walltime and "
+                f"their logs"
+            )
+        if isinstance(error, MissingPartError | OutageError | StoreError):
+            before = sum(not worker.blind for worker in self._roster.workers.values())
+            self._roster.look_again()  # a worker may have lost the store
+            if before > len(self._roster.usable()) > 0:
+                raise ReplanError
+        raise error.with_traceback(future.traceback())

@@ -10,28 +10,44 @@ from typing import Any
 
 from pfds_dist import units
 from pfds_dist.addresses import redacted
-from pfds_dist.cluster.batch_systems import QUEUE_WAIT, batch_cluster
-from pfds_dist.cluster.description import DEFAULT_WAIT, LOOPBACK_DASHBOARD, Cluster
-from pfds_dist.cluster.executor import Executor, ThreadExecutor
+from pfds_dist.cluster.batch_systems import QUEUE_WAIT, batch_scheduler
+from pfds_dist.cluster.description import BATCH_SYSTEMS, DEFAULT_WAIT, LOOPBACK_DASHBOARD, Cluster
+from pfds_dist.cluster.executor import Executor
 from pfds_dist.cluster.remote import ClusterExecutor
+from pfds_dist.cluster.threads import ThreadExecutor, machine_cores
+from pfds_dist.cluster.worker_jobs import WorkerJobs
 from pfds_dist.errors import InputError, RunError
+from pfds_dist.store.folder import Folder
 
 log = logging.getLogger("pfds_dist")
 _CONNECT_SECONDS = 15
 _ENVIRONMENT = "distributed.nanny.pre-spawn-environ"
+# A terminal sends Ctrl-C to the workers too, but it is the driver that closes them. They also share
+# its standard error.
+_PRELOAD = """import logging, signal, sys, warnings
+signal.signal(signal.SIGINT, signal.SIG_IGN)
+logging.getLogger("pfds_dist").addHandler(logging.NullHandler())
+if not sys.warnoptions:
+    warnings.simplefilter("ignore")
+"""
 
 
 @contextlib.contextmanager
 def open_executor(
-    cluster: Cluster, progress: bool | None = None, client: Any = None
+    cluster: Cluster, folder: Folder, progress: bool | None = None, client: Any = None
 ) -> Iterator[Executor]:
-    """Start or join the cluster, and afterwards close what was started. `client` is left open."""
+    """Start or join the cluster, and afterwards close what was started. `client` is left open.
+
+    From here on, an outage of the store `folder` is waited out as long as a lack of workers.
+    """
+    usual = QUEUE_WAIT if cluster.kind in BATCH_SYSTEMS else DEFAULT_WAIT
+    folder.patience = wait = usual if cluster.wait is None else cluster.wait
     if client is None and cluster.kind == "threads":
-        yield ThreadExecutor(cluster.workers, progress)
+        yield ThreadExecutor(cluster.workers, progress, wait)
         return
     from distributed import Client
 
-    wait, cores = DEFAULT_WAIT, 0
+    own: dict[str, Any] = {}
     with contextlib.ExitStack() as stack:
         if client is not None:
             if not isinstance(client, Client):
@@ -43,22 +59,28 @@ def open_executor(
         else:
             if cluster.kind == "processes":
                 started = stack.enter_context(_local_cluster(cluster))
+                own["expected_cores"] = cluster.workers or machine_cores()
             else:
-                started = stack.enter_context(batch_cluster(cluster))
-                wait, cores = QUEUE_WAIT, (cluster.workers or 1) * cluster.cores
+                started, make, keys = stack.enter_context(batch_scheduler(cluster))
+                jobs = WorkerJobs(cluster, started.scheduler, make, keys, folder)
+                stack.callback(jobs.close)
+                jobs.start()
+                own = {
+                    "expected_cores": (cluster.workers or 1) * cluster.cores,
+                    "check": jobs.check,
+                }
             client = stack.enter_context(Client(started, set_as_default=False))
         if importlib.util.find_spec("bokeh") or cluster.kind == "scheduler":
             with contextlib.suppress(KeyError):
                 log.info("dashboard: %s", client.dashboard_link)
-        yield ClusterExecutor(
-            client, progress, wait if cluster.wait is None else cluster.wait, cores
+        yield stack.enter_context(
+            contextlib.closing(ClusterExecutor(client, progress, wait, **own))
         )
 
 
 @contextlib.contextmanager
 def _local_cluster(cluster: Cluster) -> Iterator[Any]:
     import dask.config
-    from dask.system import CPU_COUNT
     from distributed import LocalCluster
 
     # Dask's sampling profiler and clock compete with the tasks for this machine's cores. Its eager
@@ -73,14 +95,13 @@ def _local_cluster(cluster: Cluster) -> Iterator[Any]:
     with (
         dask.config.set(quiet),
         LocalCluster(
-            n_workers=cluster.workers or CPU_COUNT,
+            n_workers=cluster.workers or machine_cores(),
             threads_per_worker=1,
             host="127.0.0.1",
             dashboard_address=LOOPBACK_DASHBOARD,
             worker_dashboard_address=LOOPBACK_DASHBOARD,
             silence_logs=logging.CRITICAL,
-            # A terminal sends Ctrl-C to the workers too, but it is the driver that closes them.
-            preload=["import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)"],
+            preload=[_PRELOAD],
         ) as started,
     ):
         yield started

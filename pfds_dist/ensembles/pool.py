@@ -37,16 +37,17 @@ class Pool:
         for name, piece in values.items():
             self.columns.setdefault(f"{kind}/{name}", []).append(piece)
 
-    def add_arrays(self, batch: Batch, values: Arrays, observed: Arrays) -> None:
-        """Add a batch's arrays to the moments, and its N(k,k') to the totals."""
+    def add_arrays(self, place: int, batch: Batch, values: Arrays, observed: Arrays) -> None:
+        """Add a batch's arrays to the moments, from this place on, and N(k,k') to the totals."""
         for name, rows in values.items():
             if rows.ndim == 2:
-                if name not in self.moments:
-                    self.moments[name] = Moments.empty(rows.shape[1])
-                self.moments[name].add(rows, observed[name])
-        if "counts" not in self.totals:
-            self.totals |= {n: np.zeros((len(batch.classes),) * 2) for n in ("counts", "squares")}
-        add_powers(batch.cells, self.totals["counts"], self.totals["squares"])
+                self._moments(name, rows.shape[1]).add(place, rows, observed[name])
+        add_powers(batch.cells, len(batch.classes), self.totals)
+
+    def _moments(self, name: str, width: int) -> Moments:
+        if name not in self.moments:
+            self.moments[name] = Moments(width)
+        return self.moments[name]
 
     def sort(self) -> None:
         """Make each column one piece, in the order of the samples. Only one is copied at a time."""
@@ -62,36 +63,32 @@ class Pool:
             if name.startswith(f"{kind}/")
         }
 
-    @classmethod
-    def merged(cls, pools: Iterable[Pool]) -> Pool:
-        """All their samples. They are taken one at a time, and the first is reused."""
-        remaining = iter(pools)
-        total = next(remaining)
-        for other in remaining:
-            for name, pieces in other.columns.items():
-                total.columns[name] += pieces
-            for name, moments in other.moments.items():
-                total.moments[name].merge(moments)
-            for name, values in other.totals.items():
-                total.totals[name] += values
-        return total
-
-    def pack(self) -> Arrays:
-        """As a part."""
+    def pack(self, *, whole: bool = False) -> Arrays:
+        """As a part. A `whole` one gives up the places of its moments, to be smaller."""
         arrays = {name: _joined(pieces) for name, pieces in self.columns.items()}
-        arrays |= {f"moments/{name}": moments.table for name, moments in self.moments.items()}
+        for name, moments in self.moments.items():
+            arrays[f"moments/{name}"], blocks = moments.packed(whole=whole)
+            arrays |= {} if whole else {f"blocks/{name}": blocks}
         return arrays | {f"total/{name}": values for name, values in self.totals.items()}
 
     @classmethod
-    def unpack(cls, arrays: Arrays) -> Pool:
-        """From a part, which is left as it is."""
-        pool, samples = cls(), len(arrays["index/sample"])
-        for key, values in arrays.items():
-            kind, _, name = key.partition("/")
-            if kind == "moments":
-                pool.moments[name] = Moments(values.copy(), samples)
-            elif kind == "total":
-                pool.totals[name] = values.copy()
-            else:
-                pool.columns[key] = [values]
+    def of(cls, parts: Iterable[tuple[Arrays, int]]) -> Pool:
+        """The samples of these parts, which are taken one at a time and left as they are.
+
+        Each comes with the place for its moments if it is whole, as all those of format 1 are.
+        """
+        pool = cls()
+        for arrays, place in parts:
+            unplaced = np.array([[place, 1, len(arrays["index/sample"])]])
+            for key, values in arrays.items():
+                kind, _, name = key.partition("/")
+                if kind == "moments":
+                    blocks = arrays.get(f"blocks/{name}", unplaced)
+                    pool._moments(name, values.shape[1]).add_packed(values, blocks)
+                elif kind == "total" and name in pool.totals:
+                    pool.totals[name] += values
+                elif kind == "total":
+                    pool.totals[name] = values.copy()
+                elif kind != "blocks":
+                    pool.columns.setdefault(key, []).append(values)
         return pool

@@ -1,5 +1,6 @@
 """`rewiring`: exactly uniform samples, from chains of swaps."""
 
+import time
 from collections.abc import Callable, Iterator
 from dataclasses import asdict
 from typing import Any
@@ -40,8 +41,15 @@ def _by_chain(values: np.ndarray, chain: np.ndarray) -> list[np.ndarray]:
 
 
 class _ChainStream(Stream):
-    def __init__(self, schedule: Schedule, number: int, chain: Chain, position: int) -> None:
-        self._schedule, self._number, self._chain, self.position = schedule, number, chain, position
+    def __init__(self, schedule: Schedule, number: int, chain: Chain) -> None:
+        self._schedule, self._number, self._chain = schedule, number, chain
+
+    def work(self, position: int | None = None) -> int:
+        return self._chain.steps if position is None else self._schedule.steps(position)
+
+    def seek(self, position: int) -> None:
+        self._chain.advance(self.work(position) - self.work())
+        self.position = position
 
     def draw(self, count: int) -> np.ndarray:
         chain, gap = self._chain, self._schedule.gap
@@ -59,12 +67,12 @@ class _ChainStream(Stream):
         swaps = pool.totals.setdefault("swaps", np.zeros(2))
         swaps += count * self._schedule.gap, self._chain.accepted - self._before
 
-    def save(self) -> Arrays | None:
-        return {"state": self._chain.state} if self._schedule.gap else None
+    def save(self) -> Arrays:
+        return {"state": self._chain.state, "steps": self._chain.steps}
 
 
 class _Rewiring(Sampled):
-    def prepare(self, problem: Problem, heed: Callable[..., None]) -> dict[str, Any]:
+    def prepare(self, problem: Problem, heed: Callable[..., None], draft: Arrays) -> dict[str, Any]:
         ranked, s = problem.ranked, problem.settings
         workspace = Workspace(ranked, Bins.of(ranked.classes.degree, "log"))
 
@@ -72,7 +80,7 @@ class _Rewiring(Sampled):
             batch = Batch(workspace, edges[None])
             return [values[0] for values in (*probes(batch).values(), batch.triangles)]
 
-        return asdict(choose_pace(ranked, watch, s.seed, s.burn_in, s.gap, heed))
+        return asdict(choose_pace(ranked, watch, s.seed, s.burn_in, s.gap, heed, draft))
 
     def pilot_cost(self, problem: Problem) -> float:
         links, s = problem.classes.links, problem.settings
@@ -85,6 +93,9 @@ class _Rewiring(Sampled):
     def stem(self, stream: int) -> str:
         return f"chain-{stream}"
 
+    def state_stem(self, stream: int) -> str:
+        return f"state-{stream}"
+
     def schedule(self, problem: Problem, pace: Facts) -> Schedule:
         """The chains. Before the pilot has run, a usual gap stands in for its choice."""
         s, gap = problem.settings, problem.settings.gap or _USUAL_GAP
@@ -96,21 +107,21 @@ class _Rewiring(Sampled):
         lengths, gap = schedule.lengths(problem.settings.samples), schedule.gap
         return Course(lengths, gap * swap, schedule.length, schedule.burn_in * swap, not gap)
 
+    def slowness(self, problem: Problem) -> float:
+        chain, steps = Chain(problem.ranked, np.uint64(0)), 200_000
+        chain.advance(steps // 10)  # which compiles
+        start = time.perf_counter_ns()
+        chain.advance(steps)
+        return (time.perf_counter_ns() - start) / steps / _swap_cost(problem.classes.links)
+
     def open(
-        self,
-        problem: Problem,
-        pace: Facts,
-        stream: int,
-        position: int,
-        saved: Arrays | None,
-        heed: Callable[[float], None],
+        self, problem: Problem, pace: Facts, stream: int, saved: Arrays, heed: Callable[[], None]
     ) -> Stream:
-        schedule, swap = self.schedule(problem, pace), _swap_cost(problem.classes.links)
-        first, state = (schedule.steps(position), saved.pop("state")) if saved else (0, None)
-        chain = schedule.open(
-            problem.ranked, stream, position, state, lambda steps: heed((steps - first) * swap)
-        )
-        return _ChainStream(schedule, stream, chain, position)
+        schedule, steps = self.schedule(problem, pace), 0
+        if saved:  # in format 1 only its name says where a state was saved
+            steps = int(saved["steps"] if "steps" in saved else schedule.steps(saved["position"]))
+        chain = schedule.open(problem.ranked, stream, saved.pop("state", None), steps, heed)
+        return _ChainStream(schedule, stream, chain)
 
     def outcome(self, problem: Problem, pool: Pool, observed: Facts, pace: Facts) -> Outcome:
         chain, signs, unique = (

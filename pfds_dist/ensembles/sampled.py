@@ -19,16 +19,29 @@ from pfds_dist.statistics.batch import Batch
 
 
 class Stream:
-    """Samples in a fixed order, from `position` on. Here each is drawn on its own."""
+    """Samples in a fixed order. Here each is drawn on its own, so any position is at hand."""
 
-    def __init__(self, model: Sampled, problem: Problem, position: int) -> None:
-        self._model, self._problem, self.position = model, problem, position
+    position = 0
+
+    def __init__(self, model: Sampled, problem: Problem, heed: Callable[[], None]) -> None:
+        self._model, self._problem, self._heed = model, problem, heed
+
+    def work(self, position: int | None = None) -> int:
+        """In any unit, the work from the beginning to this position; by default, to now."""
+        return self.position if position is None else position
+
+    def seek(self, position: int) -> None:
+        """Go forward to this position. Whenever it calls `heed`, the stream can be saved."""
+        self.position = position
 
     def draw(self, count: int) -> np.ndarray:
         """The links of the next graphs, in ranks."""
         edges = np.empty((count, self._problem.ranked.network.n_links, 2), np.uint32)
-        drawn = [self._model.draw(self._problem, self.position + i, e) for i, e in enumerate(edges)]
-        self._log_weights, self.position = np.array(drawn), self.position + count
+        self._log_weights = np.empty(count)
+        for i in range(count):
+            self._heed()
+            self._log_weights[i] = self._model.draw(self._problem, self.position, edges[i]) or 0
+            self.position += 1
         return edges
 
     def record(self, batch: Batch, pool: Pool) -> None:
@@ -36,9 +49,9 @@ class Stream:
         own = {"log_weight": self._log_weights} if self._model.weighted else {}
         pool.append("index", {"sample": np.arange(self.position - len(batch), self.position)} | own)
 
-    def save(self) -> Arrays | None:
-        """What spares a later stream the way to this position."""
-        return None
+    def save(self) -> Arrays:
+        """What spares a later stream the work so far."""
+        return {}
 
 
 @dataclass(frozen=True)
@@ -50,10 +63,19 @@ class Course:
     each: float
     """The cost of drawing one."""
     longest: int | None = None
-    """For chains, whose samples follow from each other: the length at which one ends."""
+    """For chains, the length at which one ends. Other models have a single stream."""
     warm_up: float = 0.0
     constant: bool = False
     """There is only one graph."""
+
+    @property
+    def chained(self) -> bool:
+        """Whether a position can be reached only through those before it."""
+        return self.longest is not None and not self.constant
+
+    def place(self, stream: int, position: int) -> int:
+        """A sample's place in the tree of `Moments`."""
+        return stream * (self.longest or 0) + position
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,8 +96,8 @@ class Sampled(Ensemble):
         """Fill `edges` with draw number `index`. If `weighted`, return the weight's logarithm."""
         raise NotImplementedError
 
-    def prepare(self, problem: Problem, heed: Callable[..., None]) -> dict[str, Any]:
-        """Numbers that must be known before sampling can be planned."""
+    def prepare(self, problem: Problem, heed: Callable[..., None], draft: Arrays) -> dict[str, Any]:
+        """Numbers that must be known before sampling can be planned. See `Task.compute`."""
         raise NotImplementedError
 
     def pilot_cost(self, problem: Problem) -> float:
@@ -90,21 +112,23 @@ class Sampled(Ensemble):
         """How the names of a stream's parts start."""
         return f"{self.name}-draws"
 
+    def state_stem(self, stream: int) -> str:
+        """How the names of a chain's saved states start."""
+        return f"state-{self.name}-{stream}"
+
     def course(self, problem: Problem, pace: Facts) -> Course:
         """Its streams."""
         return Course([problem.settings.samples], 100.0 * problem.classes.links)
 
+    def slowness(self, problem: Problem) -> float:
+        """How many times longer drawing takes on this machine than `course` says."""
+        return 1.0
+
     def open(
-        self,
-        problem: Problem,
-        pace: Facts,
-        stream: int,
-        position: int,
-        saved: Arrays | None,
-        heed: Callable[[float], None],
+        self, problem: Problem, pace: Facts, stream: int, saved: Arrays, heed: Callable[[], None]
     ) -> Stream:
-        """A stream at this position. `heed` is told the cost of the work so far."""
-        return Stream(self, problem, position)
+        """A stream at its beginning, or where it was saved. It calls `heed` while it works."""
+        return Stream(self, problem, heed)
 
     def outcome(self, problem: Problem, pool: Pool, observed: Facts, pace: Facts) -> Outcome:
         """From all its samples, in order."""
@@ -145,7 +169,8 @@ def class_tables(ranked: RankedNetwork, pool: Pool, ess: float) -> dict[str, np.
     """Link likelihoods and N(k,k'). All pairs of nodes in a pair of classes are pooled."""
     pairs, sums, samples = ranked.classes.pairs, pool.totals, len(pool.table("index")["sample"])
     mean = sums["counts"] / samples
-    sd = np.sqrt(ratio(np.maximum(sums["squares"] - sums["counts"] * mean, 0), samples - 1))
+    squares = sums["squares"] + sums.get("large squares", 0)
+    sd = np.sqrt(ratio(np.maximum(squares - sums["counts"] * mean, 0), samples - 1))
     mean, sd = ranked.kind.both_ways(mean), ranked.kind.both_ways(sd)
     # A link that was never seen, or always, is not certain unless the degrees force it.
     error = np.maximum(sd / np.sqrt(ess), np.isnan(ranked.forced()) / samples)

@@ -8,12 +8,10 @@ from typing import Any, Protocol, TypeVar
 import cloudpickle
 import numpy as np
 
-from pfds_dist._version import __version__
 from pfds_dist.ensembles.ensemble import Ensemble, Problem
 from pfds_dist.ensembles.registry import ENSEMBLES
 from pfds_dist.ensembles.sampled import Sampled
 from pfds_dist.ensembles.summed import Summed
-from pfds_dist.errors import RunError
 from pfds_dist.network.graph import Network, stored_labels
 from pfds_dist.network.kinds.registry import kind_of, switches_of
 from pfds_dist.network.ranked import RankedNetwork
@@ -30,9 +28,28 @@ T = TypeVar("T")
 
 
 class Heed(Protocol):
-    """Tasks call this often, with the share of their work done. It raises if they should stop."""
+    """Tasks call this often, with the share of their work done. It raises if they should stop.
 
-    def __call__(self, done: float | None = None) -> None: ...
+    Where a task could be taken up again, it also passes a function that makes its draft.
+    """
+
+    def __call__(
+        self, done: float | None = None, draft: Callable[[], Arrays] | None = None
+    ) -> None: ...
+
+
+class Registered:
+    """Carries models and statistics from outside this package to a process that lacks them."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _register, (cloudpickle.dumps((ENSEMBLES.added(), STATISTICS.added())),)
+
+
+def _register(packed: bytes) -> Registered:
+    models, statistics = cloudpickle.loads(packed)
+    ENSEMBLES.register(*models)
+    STATISTICS.register(*statistics)
+    return Registered()
 
 
 class _Cache:
@@ -60,19 +77,11 @@ class Context:
     parts: Parts
     settings: Settings
     custom: tuple[CustomStatistic, ...] = ()
-    version: str = __version__
     cache: _Cache | None = field(default_factory=_Cache, repr=False)
 
     def __getstate__(self) -> dict[str, Any]:
-        # Tasks on a worker share that process's cache. It may not know what was registered here.
-        added = ENSEMBLES.added(self.settings.models), STATISTICS.added(self.settings.statistics)
-        return {**vars(self), "cache": None, "added": cloudpickle.dumps(added)}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        models, statistics = cloudpickle.loads(state.pop("added"))
-        ENSEMBLES.register(*models)
-        STATISTICS.register(*statistics)
-        vars(self).update(state)
+        # Tasks on a worker share that process's cache.
+        return {**vars(self), "cache": None, "registered": Registered()}
 
     def __dask_tokenize__(self) -> tuple[str, str]:
         return self.parts.run, self.parts.folder.url
@@ -130,11 +139,6 @@ class Context:
         """Every statistic of the run, for each graph of the batch."""
         measures = [s.measure for s in self.statistics] + [c.measure for c in self.custom if custom]
         return {name: values for measure in measures for name, values in measure(batch).items()}
-
-    def check_version(self) -> None:
-        """Workers that join late have missed the driver's check."""
-        if self.version != __version__:
-            raise RunError(f"a worker runs pfds-dist {__version__}, not {self.version}")
 
 
 def pack_network(network: Network) -> Arrays:

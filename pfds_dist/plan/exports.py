@@ -12,6 +12,7 @@ from pfds_dist import units
 from pfds_dist.errors import InputError
 from pfds_dist.network.graph import Network, text_labels
 from pfds_dist.plan.context import Context, Heed
+from pfds_dist.plan.segments import StreamTask, split_draft
 from pfds_dist.plan.tasks import Task
 from pfds_dist.readers.formats.delimited import ISOLATED
 from pfds_dist.sampling.schedule import Schedule
@@ -47,7 +48,7 @@ class PairBlock(Task):
     row: int
     column: int
 
-    def compute(self, context: Context, heed: Heed, *inputs: Any) -> Arrays:
+    def compute(self, context: Context, heed: Heed, draft: Arrays) -> Arrays:
         tables = context.cached(self.tables, lambda: context.parts.require(self.tables))
         of_node = context.ranked.class_of_node
         rows, columns = (slice(i * BLOCK, (i + 1) * BLOCK) for i in (self.row, self.column))
@@ -84,34 +85,41 @@ def edge_list(network: Network) -> bytes:
 
 
 @dataclass(frozen=True, kw_only=True)
-class WriteSurrogates(Task):
+class WriteSurrogates(StreamTask):
     """The graphs of one chain, as files."""
 
     schedule: Schedule
-    chain: int
-    count: int
     format: str
 
-    def compute(self, context: Context, heed: Heed, *inputs: Any) -> Arrays:
+    def compute(self, context: Context, heed: Heed, draft: Arrays) -> Arrays:
         ranked, folder = context.ranked, context.parts.folder
-        last = max(self.schedule.steps(self.count), 1)
-        chain = self.schedule.open(ranked, self.chain, heed=lambda steps: heed(steps / last))
+        saved, own = split_draft(draft)
+        files = own["files"].to_pylist() if own else []
+        waiting, done = list(own.get("waiting", ())), int(own.get("done", 0))
+
+        def written() -> Arrays:
+            return {
+                "files": pa.array(files, pa.string()),
+                "waiting": np.array(waiting),
+                "done": done,
+            }
+
+        stream, pause = self.open(context, heed, saved, done, written)
         labels, links = text_labels(ranked.network), ranked.network.n_links
-        samples, tables, files = self.schedule.samples(self.chain, 0, self.count), [], []
-        for sample in samples:
-            heed()
-            chain.advance(self.schedule.gap)
-            network = ranked.restore(chain.edges())
+        samples = self.schedule.samples(self.stream, 0, self.stop)
+        while done < self.stop:
+            network, done = ranked.restore(stream.draw(1)[0]), done + 1
             if self.format == "edgelist":
-                files.append(f"surrogate-{sample:06d}.edges")
+                files.append(f"surrogate-{samples[done - 1]:06d}.edges")
                 folder.write(files[-1], edge_list(network))
-                continue
-            source, target = (labels.take(end) for end in network.edges.T)
-            tables.append(
-                pa.table({"sample": np.full(links, sample), "source": source, "target": target})
-            )
-            if len(tables) * links >= _FILE_LINKS or sample == samples[-1]:
-                files.append(f"edges.parquet/chain-{self.chain:05d}-{len(files):05d}.parquet")
-                folder.write(files[-1], to_parquet(pa.concat_tables(tables)))
-                tables = []
+            else:
+                waiting.append(network.edges)
+            if waiting and (len(waiting) * links >= _FILE_LINKS or done == self.stop):
+                source, target = (labels.take(end) for end in np.concatenate(waiting).T)
+                numbers = np.repeat(samples[done - len(waiting) : done], links)
+                table = pa.table({"sample": numbers, "source": source, "target": target})
+                files.append(f"edges.parquet/chain-{self.stream:05d}-{len(files):05d}.parquet")
+                folder.write(files[-1], to_parquet(table))
+                waiting.clear()
+            pause()
         return {"files": pa.array(files)}

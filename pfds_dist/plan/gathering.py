@@ -5,11 +5,13 @@ from typing import Any, ClassVar
 
 from pfds_dist.ensembles.pool import Pool
 from pfds_dist.ensembles.sampled import Sampled
-from pfds_dist.plan.context import Context, Heed
-from pfds_dist.plan.tasks import Task
+from pfds_dist.plan.context import Context
+from pfds_dist.plan.tasks import Report, Task
 from pfds_dist.store.parts import Arrays
 
 _FAN_IN = 16
+Leaf = tuple[str, int]
+"""A part, and the place of its first sample."""
 
 
 def total_name(model: Sampled, samples: int) -> str:
@@ -19,35 +21,40 @@ def total_name(model: Sampled, samples: int) -> str:
 
 @dataclass(frozen=True, kw_only=True)
 class Gather(Task):
-    """A node of the tree that merges parts in index order: stored parts, or the nodes below it."""
+    """A node of the tree. It merges stored parts, or else what the nodes below it return."""
 
-    leaves: tuple[str, ...] = ()
-    stored: ClassVar[bool] = False
+    leaves: tuple[Leaf, ...] = ()
+    root: bool = False
+    """The root is stored."""
+    shown: ClassVar[bool] = False
 
-    def compute(self, context: Context, heed: Heed, *inputs: Any) -> Arrays:
-        arrays = map(context.parts.require, self.leaves) if self.leaves else inputs
-        return Pool.merged(map(Pool.unpack, arrays)).pack()
+    def perform(self, context: Context, report: Report, *inputs: Any) -> Arrays | None:
+        stored = ((context.parts.require(name), place) for name, place in self.leaves)
+        parts = stored if self.leaves else ((arrays, 0) for arrays in inputs)
+        arrays = Pool.of(parts).pack(whole=self.root)
+        if not self.root:
+            return arrays
+        context.parts.write(self.name, arrays)
+        return None
 
 
-@dataclass(frozen=True, kw_only=True)
-class Total(Gather):
-    """The root of that tree, which is stored."""
-
-    stored: ClassVar[bool] = True
-
-
-def tree(root: str, leaves: list[str]) -> list[Task]:
-    """The tasks that merge these parts into the part `root`."""
+def tree(root: str, leaves: list[Leaf]) -> list[Task]:
+    """The tasks that merge these parts, in this order, into the part `root`."""
     tasks: list[Task] = []
-    below, level = leaves, 0
+    below = [name for name, _ in leaves]
     while True:
-        groups = [tuple(below[i : i + _FAN_IN]) for i in range(0, len(below), _FAN_IN)]
-        if len(groups) == 1:
-            return [
-                *tasks,
-                Total(name=root, cost=1e7, after=groups[0], leaves=() if level else groups[0]),
-            ]
-        below = [f"{root}-{level}-{i}" for i in range(len(groups))]
-        for name, group in zip(below, groups, strict=True):
-            tasks.append(Gather(name=name, cost=1e7, after=group, leaves=() if level else group))
-        level += 1
+        groups = [slice(i, i + _FAN_IN) for i in range(0, len(below), _FAN_IN)]
+        level = [
+            Gather(
+                name=f"{root}-{len(tasks) + i}" if groups[1:] else root,
+                cost=1e7,
+                after=tuple(below[group]),
+                leaves=() if tasks else tuple(leaves[group]),
+                root=not groups[1:],
+            )
+            for i, group in enumerate(groups)
+        ]
+        tasks += level
+        if len(level) == 1:
+            return tasks
+        below = [task.name for task in level]

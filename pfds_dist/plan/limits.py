@@ -4,15 +4,18 @@ import logging
 from dataclasses import dataclass
 
 from pfds_dist import units
+from pfds_dist.ensembles.sampled import Course
 from pfds_dist.errors import InputError
 from pfds_dist.network.graph import Network
 from pfds_dist.plan.context import Context
-from pfds_dist.plan.rounds import first_tasks, measuring_cost, sampling_tasks
+from pfds_dist.plan.costs import Costs, measuring_estimate, read_costs
+from pfds_dist.plan.rounds import first_tasks
 from pfds_dist.plan.sums import shards
 
 log = logging.getLogger("pfds_dist")
 _LONGEST_SECONDS = 12 * 3600
 _INTERPRETER = 300e6
+RAISE_WALLTIME = "raise walltime under [cluster], or the workers' --lifetime"
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,9 @@ class Memory:
     def total(self, threads: int) -> float:
         """For this many tasks at a time."""
         return self.shared + threads * self.per_task
+
+
+LEAST_MEMORY = Memory(_INTERPRETER, 0)
 
 
 def memory_needed(context: Context) -> Memory:
@@ -62,7 +68,7 @@ def check_time(context: Context, cores: int) -> None:
     }
     for sampled in context.sampled:
         if not (course := sampled.course(context.problem, {})).longest:  # a chain's pace is unknown
-            each = course.each + measuring_cost(context)
+            each = course.each + measuring_estimate(context)
             costs[f"{sampled.name} sampling"] = each * settings.samples
     for what, nanoseconds in costs.items():
         seconds = nanoseconds / 1e9 / cores
@@ -73,12 +79,32 @@ def check_time(context: Context, cores: int) -> None:
             log.info(estimate)
 
 
+def check_lifetime(costs: Costs, seconds: float) -> None:
+    """Refuse samples of which not even one would fit into a worker's life."""
+    if costs.each / 1e9 > seconds:
+        raise InputError(
+            f"one sample takes about {units.duration(costs.each / 1e9)}, but a worker stays only "
+            f"{units.duration(seconds)}; {RAISE_WALLTIME}"
+        )
+
+
+def estimated_costs(context: Context) -> list[tuple[Course, Costs]]:
+    """For each sampled model, before any pilot has run."""
+    courses = [(model, model.course(context.problem, {})) for model in context.sampled]
+    return [(course, read_costs(context, model, course)) for model, course in courses]
+
+
 def estimate(context: Context) -> tuple[float, float]:
-    """Rough core-hours and bytes of storage."""
+    """Rough seconds of one core, the user's functions included, and bytes of storage."""
     settings, network = context.settings, context.ranked.network
-    sampling = [task for model in context.sampled for task in sampling_tasks(context, model, {})]
-    hours = sum(task.cost for task in first_tasks(context) + sampling) / 3.6e12
-    cells, chained = len(context.ranked.classes) ** 2, any(m.pilot for m in context.sampled)
-    storage = 8 * network.n_links * (2 + settings.chains * chained) + 30 * network.n_nodes
-    storage += cells * (32 * len(settings.models) + 4 * len(sampling)) + 200 * settings.samples
-    return hours, storage + 2e6
+    work, sampling, states = sum(task.cost for task in first_tasks(context)), 0.0, 0
+    for course, costs in estimated_costs(context):
+        sampling += settings.samples * costs.each + len(course.lengths) * costs.warm_up
+        states += settings.chains * course.chained
+    cells, parts = (
+        len(context.ranked.classes) ** 2,
+        int(min(sampling / 1e9, settings.samples, 4000)),
+    )
+    storage = 8 * network.n_links * (2 + states) + 30 * network.n_nodes
+    storage += cells * (32 * len(settings.models) + 4 * parts) + 200 * settings.samples
+    return (work + sampling) / 1e9, storage + 2e6

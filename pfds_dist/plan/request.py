@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import secrets
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from pfds_dist.ensembles.registry import ENSEMBLES
@@ -12,8 +12,8 @@ from pfds_dist.errors import InputError
 from pfds_dist.network.kinds.kind import Kind
 from pfds_dist.network.kinds.registry import DEFAULT, SWITCHED
 from pfds_dist.options import checked, picked
-from pfds_dist.plan.settings import Settings, is_function
-from pfds_dist.statistics.custom import Function, load_function
+from pfds_dist.plan.settings import AUTO, Settings, is_function
+from pfds_dist.statistics.custom import CustomStatistic, load_function
 from pfds_dist.statistics.registry import STATISTICS
 
 
@@ -22,7 +22,8 @@ class Request:
     """Each has passed its own check."""
 
     given: Mapping[str, Any]
-    functions: tuple[Function, ...] = ()
+    functions: tuple[CustomStatistic, ...] = ()
+    cores: int = Settings.chains
 
     @classmethod
     def of(cls, values: Mapping[str, Any], module_folder: str | None = None) -> Request:
@@ -31,14 +32,27 @@ class Request:
         own = [item for item in given.get("statistics", ()) if is_function(item)]
         if own:
             given["statistics"] = given["statistics"][: -len(own)]
-        return cls(given, tuple(f if callable(f) else load_function(f, module_folder) for f in own))
+        functions = (f if callable(f) else load_function(f, module_folder) for f in own)
+        return cls(given, tuple(map(CustomStatistic.of, functions)))
+
+    @property
+    def counts_workers(self) -> bool:
+        """Whether the number of chains is left to the workers."""
+        return self.given.get("chains") == AUTO
+
+    def on_cores(self, cores: int) -> Request:
+        """For this many cores, if it counts them."""
+        return replace(self, cores=cores)
 
     def settings(self, kind: Kind, stored: Settings | None = None) -> Settings:
-        """Add the defaults. A stored run supplies its seed and its number of samples."""
+        """Add the defaults. A stored run supplies its seed, its samples and automatic chains."""
         values: dict[str, Any] = {"models": kind.models, "statistics": kind.statistics}
         values["seed"] = secrets.randbelow(2**32)
         kept = {"seed": stored.seed, "samples": stored.samples} if stored else {}
         settings = Settings(**{**values, **kept, **self.given})
+        if self.counts_workers:
+            chains = stored.chains if stored else min(self.cores, settings.samples)
+            settings = replace(settings, chains=chains)
         _check_defined("model", settings.models, ENSEMBLES, kind)
         _check_defined("statistic", settings.statistics, STATISTICS, kind)
         models = [ENSEMBLES[name] for name in settings.models]

@@ -1,69 +1,171 @@
-"""The tasks that draw graphs and measure them."""
+"""The tasks that walk along a stream of graphs, and measure them."""
 
-from dataclasses import dataclass
-from typing import Any
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar
 
 from pfds_dist.ensembles.pool import Pool
+from pfds_dist.ensembles.sampled import Sampled, Stream
 from pfds_dist.plan.context import Context, Heed
-from pfds_dist.plan.tasks import OBSERVED, Task
+from pfds_dist.plan.costs import Costs
+from pfds_dist.plan.tasks import OBSERVED, ReplanError, Report, Task
 from pfds_dist.statistics.batch import Batch
 from pfds_dist.store.parts import Arrays
 
 _BATCH_LINKS = 1 << 18  # a batch should stay in cache
+_BATCH_NANOSECONDS = 3e8  # drafts are made between batches
+_MISJUDGED = 3
+_STREAM = "stream/"
 
 
-def _state_name(stream: int, position: int) -> str:
-    return f"state-{stream}-{position}"
+class MisjudgedError(ReplanError):
+    """Its arguments are a model's name, and the `Costs` that its samples turn out to have."""
+
+
+def state_name(model: Sampled, stream: int, position: int) -> str:
+    """The part that holds a chain as it is after this many samples."""
+    return f"{model.state_stem(stream)}-{position}"
+
+
+def split_draft(draft: Arrays) -> tuple[Arrays, Arrays]:
+    """Take a draft apart, into the saved stream and the task's own arrays."""
+    saved = {k.removeprefix(_STREAM): draft.pop(k) for k in list(draft) if k.startswith(_STREAM)}
+    return saved, draft
 
 
 @dataclass(frozen=True, kw_only=True)
-class Segment(Task):
-    """The samples at positions `start` to `stop` of one stream.
+class StreamTask(Task):
+    """Work on one stream, up to the position `stop`.
 
-    A chain continues from the state that the segment before saved. That is only a shortcut: without
-    it, the chain is run again from its beginning, to the same graphs.
+    A chain is taken up from a saved state. That is only a shortcut: without it, the chain is run
+    again from its beginning, to the same graphs.
     """
 
     model: str
     pace: dict[str, Any]
     stream: int
-    start: int
     stop: int
-    begun: int
-    """A run with fewer samples has stored a part from `start` up to this position."""
+    anchor: int | None = None
+    """The position of that state."""
 
-    def compute(self, context: Context, heed: Heed, *inputs: Any) -> Arrays:
-        parts, problem, model = context.parts, context.problem, context.model(self.model)
-        course, workspace = model.course(problem, self.pace), context.workspace(heed)
-        earlier = parts.read(f"{model.stem(self.stream)}-{self.start}-{self.begun}")
-        position, pool = (self.begun, Pool.unpack(earlier)) if earlier else (self.start, Pool())
-        saved = parts.read(_state_name(self.stream, position)) if course.longest else None
-        total = (
-            (self.stop - position) * course.each
-            if saved
-            else course.warm_up + self.stop * course.each
-        )
+    def open(
+        self, context: Context, heed: Heed, saved: Arrays, position: int, own: Callable[[], Arrays]
+    ) -> tuple[Stream, Callable[[], None]]:
+        """The stream at `position`, and a function to call wherever a draft could be made.
+
+        A draft holds the stream and what `own` returns.
+        """
+        model, drawing = context.model(self.model), False
+        if not saved and self.anchor is not None:
+            saved = context.parts.read(state_name(model, self.stream, self.anchor)) or {}
+            saved |= {"position": self.anchor} if saved else {}
+
+        def draft() -> Arrays:
+            return {_STREAM + name: value for name, value in stream.save().items()} | own()
+
+        def tell(safe: bool = True) -> None:
+            heed((stream.work() - first) / whole, draft if safe else None)
+
         stream = model.open(
-            problem, self.pace, self.stream, position, saved, lambda cost: heed(cost / (total or 1))
+            context.problem, self.pace, self.stream, saved, lambda: tell(not drawing)
         )
-        observed = parts.require(OBSERVED)
-        most = max(1, _BATCH_LINKS // max(problem.classes.links, len(workspace.bins) ** 2))
-        values = None
-        while count := min(1 if course.constant else most, self.stop - stream.position):
-            edges = stream.draw(count)
+        first = stream.work()
+        whole = max(stream.work(self.stop) - first, 1)
+        stream.seek(position)
+        drawing = True
+        return stream, tell
+
+
+@dataclass(frozen=True, kw_only=True)
+class Walk(StreamTask):
+    """Bring a chain to `stop` without measuring. Its part is the state there."""
+
+    def is_done(self, context: Context) -> bool:
+        return context.parts.was_written(self.name)  # the state may have served and gone
+
+    def compute(self, context: Context, heed: Heed, draft: Arrays) -> Arrays:
+        return self.open(context, heed, split_draft(draft)[0], self.stop, dict)[0].save()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Discard(Task):
+    """Remove a state that has served. Its record stays, so that it is not made again."""
+
+    state: str
+    shown: ClassVar[bool] = False
+
+    def perform(self, context: Context, report: Report, *inputs: Any) -> None:
+        context.parts.delete(self.state, ".arrow")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Segment(StreamTask):
+    """Measure the samples at the positions `start` to `stop`."""
+
+    start: int
+    costs: Costs
+    """What the plan took them to be."""
+    saves: bool = False
+    """Whether to store the chain's state at the end."""
+    watched: bool = False
+    """Whether the plan would be another if samples cost much more."""
+
+    def compute(self, context: Context, heed: Heed, draft: Arrays) -> Arrays:
+        parts, model = context.parts, context.model(self.model)
+        course, workspace = model.course(context.problem, self.pace), context.workspace(heed)
+        saved, measured = split_draft(draft)
+        pool = Pool.of([(measured, 0)] if measured else [])
+        position = self.start + len(measured.get("index/sample", ()))
+        stream, pause = self.open(context, heed, saved, position, pool.pack)
+        observed, values, clock = parts.require(OBSERVED), None, _Clock(self)
+        most = max(1, _BATCH_LINKS // max(context.ranked.network.n_links, len(workspace.bins) ** 2))
+        count = 1 if context.custom else clock.batch_size()
+        while count := min(1 if course.constant else count, most, self.stop - stream.position):
+            place, started = course.place(self.stream, stream.position), time.perf_counter_ns()
+            edges, drawn = stream.draw(count), time.perf_counter_ns()
             if values is None or not course.constant:  # the only graph is measured once
                 batch = Batch(workspace, edges)
                 values = context.measure(batch)
             stream.record(batch, pool)
             pool.append("value", {name: v for name, v in values.items() if v.ndim == 1})
             if not model.weighted:
-                pool.add_arrays(batch, values, observed)
-            heed((stream.position - position) / (self.stop - position))
-        if self.stop != course.longest and (state := stream.save()):
-            parts.write(_state_name(self.stream, self.stop), state)
+                pool.add_arrays(place, batch, values, observed)
+            clock.note(count, drawn - started, time.perf_counter_ns() - drawn)
+            pause()
+            clock.check(self.stop - stream.position)
+            count = min(8 * count, clock.batch_size())
+        if self.saves:
+            parts.write(state_name(model, self.stream, self.stop), stream.save())
         return pool.pack()
 
-    def tidy(self, context: Context) -> None:
-        if self.pace:
-            for position in {self.start, self.begun} - {0}:
-                context.parts.delete(_state_name(self.stream, position))
+
+class _Clock:
+    """What a segment's samples really cost. The first batch, which may compile, does not count."""
+
+    def __init__(self, segment: Segment) -> None:
+        self._segment, self._first = segment, True
+        self._samples, self._drawing, self._measuring = 0, 0, 0
+
+    def note(self, samples: int, drawing: int, measuring: int) -> None:
+        if not self._first:
+            self._samples += samples
+            self._drawing += drawing
+            self._measuring += measuring
+        self._first, self._last = False, (drawing + measuring) / samples
+
+    def batch_size(self) -> int:
+        return math.ceil(
+            _BATCH_NANOSECONDS / (self._segment.costs.each if self._first else self._last)
+        )
+
+    def check(self, left: int) -> None:
+        """Ask for a new plan if much more is left than this one foresaw."""
+        segment, spent = self._segment, self._drawing + self._measuring
+        if segment.watched and spent > 1e9:
+            each = spent / self._samples
+            if each > _MISJUDGED * segment.costs.each and each * left > max(4e9, 2 * spent):
+                drawing, measuring = self._drawing / self._samples, self._measuring / self._samples
+                costs = replace(segment.costs, drawing=drawing, measuring=measuring)
+                raise MisjudgedError(segment.model, costs)

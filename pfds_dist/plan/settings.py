@@ -12,6 +12,8 @@ from pfds_dist.network.kinds.registry import DEFAULT
 from pfds_dist.options import Check, declared, option, real, whole
 from pfds_dist.statistics.registry import STATISTICS
 
+AUTO = "auto"
+
 
 def _listed(name: str, value: Any) -> list[Any]:
     if isinstance(value, str):
@@ -46,6 +48,17 @@ def _models(name: str, value: Any) -> tuple[str, ...]:
     if not (names := _listed(name, value)):
         raise InputError("models is empty; name at least one")
     return _known("model", names, ENSEMBLES)
+
+
+def _chains(name: str, value: Any) -> int | str:
+    if isinstance(value, str) and value == AUTO:
+        return AUTO
+    try:
+        return whole(1).test(name, int(value) if isinstance(value, str) else value)
+    except ValueError:
+        raise InputError(
+            f"chains must be a whole number, 1 or more, or auto; not {value!r}"
+        ) from None
 
 
 def is_function(item: Any) -> bool:
@@ -91,7 +104,9 @@ class Settings:
     gap: float | None = option(
         None, real(0, strict=True), "Sweeps between samples.", "X", "from a pilot run"
     )
-    chains: int = option(4, whole(1), "Chains that start together.", "N")
+    chains: int = option(
+        4, Check(_chains), "Chains that start together, or auto: one for each core.", "N"
+    )
     hubs: int = option(
         0,
         whole(0),

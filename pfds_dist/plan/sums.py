@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -38,7 +37,7 @@ class Shard(Task):
     rows: range
     link_parts: tuple[str, ...] = ()
 
-    def compute(self, context: Context, heed: Heed, *inputs: Any) -> Arrays:
+    def compute(self, context: Context, heed: Heed, draft: Arrays) -> Arrays:
         problem, total, link = (
             context.problem,
             context.model(self.model).sums[self.sum],
@@ -49,11 +48,17 @@ class Shard(Task):
                 f"{self.model} link", lambda: _read_rows(context, self.link_parts)
             )
         slices = split_rows(self.rows, total.cost(problem), _SLICE_NANOSECONDS)
-        pieces = []
+        pieces = [draft["rows"]] if draft else []
+        begun = self.rows.start + sum(map(len, pieces))
+
+        def joined() -> Arrays:
+            return {"rows": np.concatenate(pieces)}
+
         for rows in [self.rows] if total.whole else slices:
-            heed((rows.start - self.rows.start) / len(self.rows))
-            pieces.append(total.rows(problem, link, rows))
-        return {"rows": np.concatenate(pieces)}
+            if rows.start >= begun:
+                heed((rows.start - self.rows.start) / len(self.rows), joined if pieces else None)
+                pieces.append(total.rows(problem, link, rows))
+        return joined()
 
 
 def shards(context: Context, model: Summed) -> dict[str, list[Shard]]:

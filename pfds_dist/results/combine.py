@@ -28,7 +28,7 @@ _NUMBERS = ["observed", "mean", "sd", "se", "z", "p"]
 
 def read_pool(context: Context, model: Sampled) -> Pool:
     """All the samples of a model, in order."""
-    pool = Pool.unpack(context.parts.require(total_name(model, context.settings.samples)))
+    pool = Pool.of([(context.parts.require(total_name(model, context.settings.samples)), 0)])
     pool.sort()
     release_memory()
     return pool

@@ -26,9 +26,9 @@ class Chain:
         *,
         state: np.ndarray | None = None,
         steps: int = 0,
-        heed: Callable[[int], None] = lambda steps: None,
+        heed: Callable[[], None] = lambda: None,
     ) -> None:
-        """`heed` is told the steps between slices of work, and may raise to stop them."""
+        """`heed` is called between slices of work, and may raise to stop them."""
         self._ranked, self._key, self._heed = ranked, key, heed
         pairs = ranked.n_nodes * (ranked.n_nodes - 1) // ranked.kind.entries
         self._inverted = 2 * ranked.network.n_links > pairs
@@ -52,7 +52,7 @@ class Chain:
         """Attempt this many swaps."""
         goal = self.steps + steps
         while self.steps < goal and len(self.state):
-            self._heed(self.steps)
+            self._heed()
             count = min(_SLICE, goal - self.steps)
             self.accepted += swap(*self._memory, self._key, self.steps, count)
             self.steps += count
@@ -66,7 +66,7 @@ class Chain:
                 self.advance(gap)
                 edges[:] = self.edges()
         else:
-            self._heed(self.steps)
+            self._heed()
             words = out.view(np.uint64).reshape(count, -1)
             self.accepted += swap_and_copy(*self._memory, self._key, self.steps, gap, words)
             self.steps += gap * count

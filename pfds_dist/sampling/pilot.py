@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -35,31 +36,48 @@ def choose_pace(
     ranked: RankedNetwork,
     watch: Watch,
     seed: int,
-    burn_in: float | None = None,
-    gap: float | None = None,
-    heed: Callable[..., None] = lambda *_: None,
+    burn_in: float | None,
+    gap: float | None,
+    heed: Callable[..., None],
+    draft: dict[str, Any],
 ) -> Pace:
-    """The pace for this network. What is given is kept, and with both no pilot runs."""
+    """The pace for this network. What is given is kept, and with both no pilot runs.
+
+    `heed` is given the share done, and a function that makes a `draft` to go on from.
+    """
     if not np.isnan(ranked.forced()).any():
         return Pace(0.0, 0.0)
     if burn_in is not None and gap is not None:
         return Pace(burn_in, gap)
-    found = _pilot(
-        ranked, Chain(ranked, stream_key(seed, "pilot"), heed=lambda _: heed()), watch, heed
-    )
+    found = _pilot(ranked, stream_key(seed, "pilot"), watch, heed, draft)
     return Pace(found.burn_in if burn_in is None else burn_in, gap or found.gap, found.settled)
 
 
-def _pilot(ranked: RankedNetwork, chain: Chain, watch: Watch, heed: Callable[..., None]) -> Pace:
+def _pilot(
+    ranked: RankedNetwork,
+    key: np.uint64,
+    watch: Watch,
+    heed: Callable[..., None],
+    draft: dict[str, Any],
+) -> Pace:
     """Watch a fixed number of points, and double the stride until they are nearly independent."""
+
+    def snapshot() -> dict[str, Any]:
+        numbers = [chain.steps, chain.accepted, stride]
+        return {"state": chain.state, "numbers": numbers, "trace": np.array(trace, float)}
+
+    def tell() -> None:
+        heed(0.9 * len(trace) / points, snapshot)
+
+    chain = Chain(ranked, key, state=draft.pop("state", None), heed=tell)
     links, moving = ranked.network.n_links, len(chain.state)
     points = int(np.clip(5e6 / links, 32, 512)) // 2 * 2
-    stride, trace = moving, [watch(chain.edges())]
+    chain.steps, chain.accepted, stride = map(int, draft.get("numbers", (0, 0, moving)))
+    trace = draft["trace"].tolist() if draft else [watch(chain.edges())]
     while True:
         while len(trace) <= points:
-            chain.advance(stride)
+            chain.advance(len(trace) * stride - chain.steps)
             trace.append(watch(chain.edges()))
-            heed(0.9 * len(trace) / points)
         series = np.array(trace).T
         time = max(autocorrelation_time([values[points // 4 :]]) for values in series)
         arrival = max(_arrival(values) for values in series)

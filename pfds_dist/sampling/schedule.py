@@ -56,16 +56,13 @@ class Schedule:
         self,
         ranked: RankedNetwork,
         chain: int,
-        position: int = 0,
         state: np.ndarray | None = None,
-        heed: Callable[[int], None] = lambda steps: None,
+        steps: int = 0,
+        heed: Callable[[], None] = lambda: None,
     ) -> Chain:
-        """A chain that has made `position` samples: from its saved state, or made anew."""
-        steps = self.steps(position)
+        """A chain before its burn-in, or in a state that it had after this many steps."""
         key = stream_key(self.seed, "chain", chain)
-        opened = Chain(ranked, key, state=state, steps=0 if state is None else steps, heed=heed)
-        opened.advance(steps - opened.steps)
-        return opened
+        return Chain(ranked, key, state=state, steps=steps, heed=heed)
 
     def graphs(self, ranked: RankedNetwork, samples: int) -> Iterator[np.ndarray]:
         """The links of each sample in turn. An array is valid until the next is asked for."""
@@ -75,5 +72,6 @@ class Schedule:
             lane = within % self.width
             if within < self.width:
                 chains[lane] = self.open(ranked, group * self.width + lane)
+                chains[lane].advance(self.burn_in)
             chains[lane].advance(self.gap)
             yield chains[lane].edges()

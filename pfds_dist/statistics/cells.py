@@ -12,6 +12,7 @@ from pfds_dist.compiled.instructions import at, prefetch
 from pfds_dist.compiled.jit import kernel
 
 _BLOCK, _AHEAD = 1024, 32
+_LOW_BITS = 2**32 - 1
 
 
 class Cells(NamedTuple):
@@ -95,9 +96,22 @@ def tally(
 
 
 @kernel
-def add_powers(cells: Cells, sums: np.ndarray, squares: np.ndarray) -> None:
-    """Add each graph's counts, and their squares, to dense tables."""
+def _add_powers(cells: Cells, sums: np.ndarray, low: np.ndarray, high: np.ndarray) -> None:
     for i in range(cells.start[-1]):
-        count = float(cells.count[i])
-        sums[cells.row[i], cells.column[i]] += count
-        squares[cells.row[i], cells.column[i]] += count * count
+        square = np.int64(cells.count[i]) * np.int64(cells.count[i])
+        sums[cells.row[i], cells.column[i]] += cells.count[i]
+        low[cells.row[i], cells.column[i]] += square & _LOW_BITS
+        if square > _LOW_BITS:
+            high[cells.row[i], cells.column[i]] += square & ~_LOW_BITS
+
+
+def add_powers(cells: Cells, classes: int, totals: dict[str, np.ndarray]) -> None:
+    """Add each graph's counts, and their squares, to dense tables.
+
+    The upper bits of large squares have a table of their own. That keeps every sum exact, whatever
+    its order, for two million samples or more.
+    """
+    large = int(cells.count[: cells.start[-1]].max()) ** 2 > _LOW_BITS
+    names = ("counts", "squares", "large squares" if large else "squares")
+    totals |= {name: np.zeros((classes, classes)) for name in names if name not in totals}
+    _add_powers(cells, *(totals[name] for name in names))

@@ -7,8 +7,10 @@ import math
 import numbers
 import os
 import sys
+import threading
+import time
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import cloudpickle
@@ -20,6 +22,7 @@ from pfds_dist.statistics.batch import Batch
 from pfds_dist.statistics.fingerprint import fingerprint, is_installed
 
 Function = Callable[[Network], Any]
+_PACKING = threading.Lock()  # cloudpickle's registry is global
 
 
 def load_function(reference: str, folder: str | None = None) -> Function:
@@ -58,38 +61,77 @@ def _numbers(name: str, result: Any) -> dict[str, float]:
     return values
 
 
+class _Code:
+    """A function that travels by value, and is unpacked only where it is called."""
+
+    def __init__(self, function: Function | None, packed: bytes | None = None) -> None:
+        self._function, self._packed = function, packed
+
+    def __call__(self, network: Network) -> Any:
+        if self._function is None:
+            self._function = cloudpickle.loads(self._packed)
+        return self._function(network)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        with _PACKING:
+            self._packed = self._packed or _by_value(self._function)
+        return _Code, (None, self._packed)
+
+
+def _by_value(function: Any) -> bytes:
+    """Workers need not have the user's own module."""
+    module: Any = sys.modules.get(getattr(getattr(function, "func", function), "__module__", ""))
+    ship = module is not None and module.__name__ != "__main__" and not is_installed(module)
+    if not ship or module.__name__ in cloudpickle.list_registry_pickle_by_value():
+        return cloudpickle.dumps(function)
+    cloudpickle.register_pickle_by_value(module)
+    try:
+        return cloudpickle.dumps(function)
+    finally:
+        cloudpickle.unregister_pickle_by_value(module)
+
+
 @dataclass(frozen=True)
 class CustomStatistic:
-    """A function that has been tried on the observed network."""
+    """The fields from `rows` on are filled by trying it on the observed network."""
 
     name: str
+    reference: str
+    """As `module:function`."""
     function: Function
     fingerprint: str
-    rows: dict[str, str]
+    rows: dict[str, str] = field(default_factory=dict)
     """The row name for each key of its result."""
-    observed: dict[str, float]
+    observed: dict[str, float] = field(default_factory=dict)
+    cost: float = 0.0
+    """The nanoseconds that a call took."""
 
     @classmethod
-    def tried(cls, function: Function, network: Network, taken: set[str]) -> CustomStatistic:
-        """Call it once, so that it fails now if it is broken. Its row names join `taken`."""
+    def of(cls, function: Function) -> CustomStatistic:
+        """Its digest is taken here, where the user's modules are."""
         inner = getattr(function, "func", function)
         name = getattr(inner, "__name__", type(inner).__name__).strip("<>")
-        digest = fingerprint(function)
-        values = _numbers(name, function(network))
+        reference = f"{getattr(function, '__module__', 'module')}:{name}"
+        return cls(name, reference, _Code(function), fingerprint(function))
+
+    def tried(self, network: Network, taken: set[str]) -> CustomStatistic:
+        """Call it, so that it fails now if it is broken. Its row names join `taken`."""
+        modules, start = len(sys.modules), time.perf_counter_ns()
+        values = _numbers(self.name, self.function(network))
+        cost = time.perf_counter_ns() - start
+        if len(sys.modules) > modules and 2e7 < cost < 2e10:  # that may have been mostly imports
+            start = time.perf_counter_ns()
+            self.function(network)
+            cost = time.perf_counter_ns() - start
         rows = {}
         for key in values:
-            row, copy = key or name, 1
+            row, copy = key or self.name, 1
             while row in taken:
                 copy += 1
-                row = f"{key or name}-{copy}"
+                row = f"{key or self.name}-{copy}"
             taken.add(row)
             rows[key] = row
-        return cls(name, function, digest, rows, {rows[key]: v for key, v in values.items()})
-
-    @property
-    def reference(self) -> str:
-        """As `module:function`."""
-        return f"{getattr(self.function, '__module__', 'module')}:{self.name}"
+        return replace(self, rows=rows, observed={rows[k]: v for k, v in values.items()}, cost=cost)
 
     def measure(self, batch: Batch) -> dict[str, np.ndarray]:
         """Its values for each graph of the batch."""
@@ -104,22 +146,3 @@ class CustomStatistic:
                 )
             results.append(values)
         return {row: np.array([r[key] for r in results]) for key, row in self.rows.items()}
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        # Workers need not have the user's own module: it travels by value.
-        inner = getattr(self.function, "func", self.function)
-        module = sys.modules.get(getattr(inner, "__module__", ""))
-        ship = module is not None and module.__name__ != "__main__" and not is_installed(module)
-        ship = ship and module.__name__ not in cloudpickle.list_registry_pickle_by_value()  # type: ignore[union-attr]
-        if ship:
-            cloudpickle.register_pickle_by_value(module)
-        try:
-            code = cloudpickle.dumps(self.function)
-        finally:
-            if ship:
-                cloudpickle.unregister_pickle_by_value(module)
-        return _received, (self.name, code, self.fingerprint, self.rows, self.observed)
-
-
-def _received(name: str, code: bytes, *rest: Any) -> CustomStatistic:
-    return CustomStatistic(name, cloudpickle.loads(code), *rest)

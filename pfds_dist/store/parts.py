@@ -12,6 +12,7 @@ from pfds_dist.store.record import checksum, parse_object
 
 Arrays = dict[str, Any]
 _PLAN = "parts/plan.json"
+_ROW_VALUES = 1 << 27  # Arrow refuses an array of 2^31
 
 
 class MissingPartError(RunError):
@@ -47,9 +48,26 @@ class Parts:
         """Whether the part is finished and sound."""
         return self._sound(name) is not None
 
-    def recorded(self) -> set[str]:
-        """The names that have a completion record, sound or not."""
-        return {n.removesuffix(".json") for n in self.folder.names("parts") if n.endswith(".json")}
+    def recorded(self, ending: str = ".json") -> set[str]:
+        """The names that have a completion record, sound or not; or a file with this ending."""
+        return {n.removesuffix(ending) for n in self.folder.names("parts") if n.endswith(ending)}
+
+    def was_written(self, name: str) -> bool:
+        """Whether the part has a completion record."""
+        return self.folder.read(f"parts/{name}.json") is not None
+
+    def write_draft(self, name: str, arrays: Arrays) -> None:
+        """Keep an unfinished task's work. As one file, a kill leaves it or the one before."""
+        data = _encode(arrays)
+        self.folder.write(f"parts/{name}.draft", b"".join([data, self._seal(name, data)]))
+
+    def read_draft(self, name: str) -> Arrays:
+        """Nothing, unless there is a sound one."""
+        whole = memoryview(self.folder.read(f"parts/{name}.draft") or b"")
+        return _decode(whole[:-64]) if whole[-64:] == self._seal(name, whole[:-64]) else {}
+
+    def _seal(self, name: str, data: Any) -> bytes:
+        return checksum(self._completion(name, data)).encode()
 
     def finished(self, names: Iterable[str]) -> set[str]:
         """Those of the names that are finished and sound."""
@@ -59,10 +77,10 @@ class Parts:
                 n for n, ok in zip(candidates, pool.map(self.has, candidates), strict=True) if ok
             }
 
-    def delete(self, name: str) -> None:
-        """Remove a part."""
-        self.folder.delete(f"parts/{name}.json")
-        self.folder.delete(f"parts/{name}.arrow")
+    def delete(self, name: str, *endings: str) -> None:
+        """Remove a part, or only its files with these endings."""
+        for ending in endings or (".json", ".arrow"):
+            self.folder.delete(f"parts/{name}{ending}")
 
     def write_plan(self, names: list[str]) -> None:
         """Note which parts the run needs, for `pfds status`."""
@@ -83,31 +101,35 @@ class Parts:
 
 
 def _encode(arrays: Arrays) -> Any:
-    """An Arrow file with one row, and one list column for each array."""
+    """An Arrow file with one list column for each array. Long ones go on in further rows."""
     import numpy as np
     import pyarrow as pa
 
     fields, columns = [], []
     for name, value in arrays.items():
         shape = None if isinstance(value, pa.Array) else np.shape(value)
-        flat = value if shape is None else pa.array(np.ravel(value))
-        columns.append(pa.LargeListArray.from_arrays([0, len(flat)], flat))
-        fields.append(pa.field(name, columns[-1].type, metadata={"shape": json.dumps(shape)}))
+        columns.append(value if shape is None else pa.array(np.ravel(value)))
+        kind = pa.large_list(columns[-1].type)
+        fields.append(pa.field(name, kind, metadata={"shape": json.dumps(shape)}))
     sink, schema = pa.BufferOutputStream(), pa.schema(fields)
     options = pa.ipc.IpcWriteOptions(compression="lz4", use_threads=False)
     with pa.ipc.new_file(sink, schema, options=options) as writer:
-        writer.write_batch(pa.record_batch(columns, schema))
+        for start in range(0, max([1, *map(len, columns)]), _ROW_VALUES):
+            pieces = (column[start : start + _ROW_VALUES] for column in columns)
+            row = [pa.LargeListArray.from_arrays([0, len(piece)], piece) for piece in pieces]
+            writer.write_batch(pa.record_batch(row, schema))
     return sink.getvalue()
 
 
-def _decode(data: bytes) -> Arrays:
+def _decode(data: Any) -> Arrays:
     import pyarrow as pa
 
     options = pa.ipc.IpcReadOptions(use_threads=False)
-    batch = pa.ipc.open_file(pa.py_buffer(data), options=options).get_batch(0)
+    table = pa.ipc.open_file(pa.py_buffer(data), options=options).read_all()
     arrays = {}
-    for field, column in zip(batch.schema, batch.columns, strict=True):
+    for field, column in zip(table.schema, table.columns, strict=True):
         shape = json.loads(field.metadata[b"shape"])
-        flat = column.values
+        pieces = [row.values for row in column.chunks]
+        flat = pa.concat_arrays(pieces) if pieces[1:] else pieces[0]
         arrays[field.name] = flat if shape is None else flat.to_numpy(False).reshape(shape)
     return arrays

@@ -8,8 +8,9 @@ from pfds_dist._version import __version__
 from pfds_dist.errors import StoreError
 from pfds_dist.store.folder import Folder
 
-FORMAT, FORMAT_VERSION = "pfds-dist", 1
+FORMAT, FORMAT_VERSION = "pfds-dist", 2
 RECORD, REPORT = "run.json", "report.html"
+SURROGATES, SURROGATES_FORMAT = "sample.json", "pfds-dist surrogates"
 _SPARE = "parts/run.copy"
 Record = dict[str, Any]
 
@@ -41,10 +42,17 @@ def parse_object(data: bytes | None) -> Record:
 def write_record(folder: Folder, record: Record) -> None:
     """Store the record, and a spare copy from which a damaged one is mended."""
     body = {"format": FORMAT, "format_version": FORMAT_VERSION, **record}
+    body["format_version"] = FORMAT_VERSION  # an older run that goes on gets newer parts
     body.pop("checksum", None)
     data = json_bytes({**body, "checksum": json_checksum(body)})
     folder.write(RECORD, data, durable=True)
     folder.write(_SPARE, data)
+
+
+def surrogates_id(record: Record) -> str:
+    """What identifies the parts of `pfds sample`."""
+    keys = ("format", "format_version", "files", "network", "settings")
+    return json_checksum({key: record[key] for key in keys})[:32]
 
 
 def unfinished(record: Record) -> Record:

@@ -85,7 +85,8 @@ def test_one_bad_file_does_not_stop_a_cohort(tmp_path, cluster):
         models="rewiring",
     )
     assert table.iloc[1, 1:].tolist() == alone.summary.iloc[0].tolist()
-    assert not processes.pfds_json("status", tmp_path / "out")["complete"]
+    found = processes.pfds_json("status", job)
+    assert (found["complete"], found["state"], list(found["failed"])) == (False, "done", ["bad"])
 
     before = processes.chain_parts(tmp_path / "out/net")
     (tmp_path / "a/bad.txt").write_text("x y\nz y\n")

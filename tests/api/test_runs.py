@@ -103,7 +103,7 @@ def test_the_result_format(tmp_path):
         arrays["degree"] * arrays["class_size"],
     )
     record = json.loads((tmp_path / "run.json").read_text())
-    assert (record["format_version"], record["complete"], record["seed"]) == (1, True, 1)
+    assert (record["format_version"], record["complete"], record["seed"]) == (2, True, 1)
     assert nx.utils.edges_equal(pfds.open_result(tmp_path).network.to_networkx().edges, graph.edges)
 
 

@@ -1,6 +1,7 @@
 """The container files cannot be started here, so they are checked as far as text can be."""
 
 import copy
+import subprocess
 from importlib import metadata
 
 import jsonschema
@@ -55,3 +56,15 @@ def test_the_image_copies_what_exists_and_drops_root():
     lines = [line.split() for line in (ROOT / "deploy/Dockerfile").read_text().splitlines() if line]
     assert all((ROOT / name).exists() for line in lines if line[0] == "COPY" for name in line[1:-1])
     assert [line[1] for line in lines if line[0] == "USER"] == ["1000"]
+
+
+@pytest.mark.parametrize(("code", "attempts"), [(0, 1), (2, 1), (1, 5)])
+def test_the_driver_pod_repeats_only_a_run_that_failed(code, attempts):
+    pod = MANIFEST["spec"]["job"]["spec"]
+    command = [*pod["containers"][0]["command"], "sh", "-c", f"echo run; exit {code}"]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert (pod["restartPolicy"], done.returncode, done.stdout) == (
+        "Never",
+        code,
+        "run\n" * attempts,
+    )

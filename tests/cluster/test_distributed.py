@@ -5,7 +5,6 @@ import os
 import socket
 import ssl
 import subprocess
-import sys
 import time
 
 import networkx as nx
@@ -16,49 +15,22 @@ from distributed import Client, LocalCluster, Security
 import pfds_dist
 from pfds_dist.cluster.progress import Progress
 from tests.cluster.conftest import JOB
+from tests.cluster.servers import scheduler, worker
 from tests.processes import (
     COMMAND,
     assert_same_result,
     chain_parts,
-    free_port,
-    is_listening,
     pfds,
     refused,
     started,
     wait_for,
 )
 
-LOOPBACK = ("--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", "--no-dashboard")
-
-
-@contextlib.contextmanager
-def scheduler(*more, protocol="tcp"):
-    port = free_port()
-    command = [
-        sys.executable,
-        "-m",
-        "distributed.cli.dask_scheduler",
-        "--port",
-        port,
-        "--protocol",
-        protocol,
-    ]
-    with started([*command, *LOOPBACK, *more]) as process:
-        wait_for(lambda: is_listening(port))
-        yield f"{protocol}://127.0.0.1:{port}", process
-
-
-def worker(address, *more, **options):
-    command = [
-        sys.executable,
-        "-m",
-        "distributed.cli.dask_worker",
-        address,
-        "--nthreads",
-        1,
-        "--no-nanny",
-    ]
-    return started([*command, *LOOPBACK, *more], **options)
+OTHER_PYTHON = """import distributed.versions as v, distributed.worker as w, os
+real = v.get_system_info
+v.get_system_info = lambda: real() | {"python": "3.99.0.final.0"}
+w.run = lambda *_, **__: os._exit(1)  # as if any code from another Python crashed it
+"""
 
 
 @pytest.fixture(scope="module")
@@ -206,12 +178,14 @@ def test_without_workers_it_says_so_and_gives_up(tmp_path):
             ),
             "does not see the store",
         ),
-        (("--memory-limit", "290MB"), "of memory"),
+        (("--memory-limit", "350MB"), "pauses at 280 MB"),
+        (("--preload", OTHER_PYTHON), "runs Python 3.99, but this is"),
     ],
 )
 def test_unfit_workers_are_refused_before_work_starts(tmp_path, more, message):
-    with scheduler() as (address, _), worker(address, *more):
+    with scheduler() as (address, _), worker(address, *more) as process:
         assert message in refused("run", "example:karate", "-o", tmp_path, "--scheduler", address)
+        assert process.poll() is None
     assert not list(tmp_path.iterdir())
 
 

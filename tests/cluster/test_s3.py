@@ -83,3 +83,30 @@ def test_errors_show_no_credentials(s3):
     assert "AWS_SECRET_ACCESS_KEY" in message
     assert SECRET not in message
     assert "absent" in refused("run", "example:karate", "-o", "s3://absent/x", env=s3[2])
+
+
+def test_commands_take_the_private_endpoint_from_the_job_file(s3, tmp_path):
+    remote, options, _ = s3
+    storage = "".join(f'{key} = "{value}"\n' for key, value in options.items())
+    for seed in (1, 2):
+        (tmp_path / f"{seed}.toml").write_text(
+            f'input = "example:karate"\nstore = "s3://bucket/job{seed}"\nseed = {seed}\n'
+            f'samples = 20\nmodels = ["rewiring"]\nstatistics = ["triangles"]\n[storage]\n{storage}'
+        )
+    # Should [storage] be ignored, a request goes to a closed port of this machine.
+    where = {
+        "cwd": tmp_path,
+        "env": os.environ | {"AWS_ENDPOINT_URL": f"http://127.0.0.1:{free_port()}"},
+    }
+    for seed in (1, 2):
+        pfds("run", f"{seed}.toml", **where)
+    remote.rm("bucket/job1/report.html")
+    pfds("report", "1.toml", **where)
+    assert remote.exists("bucket/job1/report.html")
+    assert pfds_json("status", "1.toml", **where)["state"] == "done"
+    rows = pfds_json("merge", "1.toml", "s3://bucket/job2", "-o", "s3://bucket/both", **where)
+    assert (
+        rows[0]["samples"]
+        == pfds_json("status", "s3://bucket/both", "--job", "1.toml", **where)["samples"]
+        == 40
+    )

@@ -22,7 +22,9 @@ def test_every_call_still_binds():
 
 
 def test_every_name_and_flag_is_still_there():
-    assert set(RELEASED["names"]) - set(listing.names()) == set()
+    # --chains takes auto as well as every integer.
+    now = {name.replace("--chains text", "--chains integer") for name in listing.names()}
+    assert set(RELEASED["names"]) - now == set()
 
 
 def test_columns_and_arrays_keep_their_places():

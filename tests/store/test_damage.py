@@ -125,7 +125,7 @@ def test_a_driver_elsewhere_is_respected_while_it_lives_and_replaced_when_it_is_
 ):
     monkeypatch.setattr(lease, "_BEAT_SECONDS", 0.05)
     monkeypatch.setattr(lease, "_STALE_SECONDS", 2)
-    monkeypatch.setattr(lease, "_is_alive", lambda content: None)
+    monkeypatch.setattr(lease, "is_alive", lambda content: None)
     with lease.leased(Folder(store)), pytest.raises(pfds.StoreError, match="another run"):
         run(store)
     silent = lease.Lease(Folder(store))

@@ -1,0 +1,54 @@
+"""Whether a stored run is the one that is asked for."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+
+from pfds_dist.errors import StoreError
+from pfds_dist.network.graph import Network, digest
+from pfds_dist.network.kinds.registry import kind_of, switches_of
+from pfds_dist.store.folder import Folder
+from pfds_dist.store.record import (
+    Record,
+)
+
+
+def check_same_run(folder: Folder, found: list[str]) -> None:
+    """Refuse to continue in a folder whose run has these differences from the one asked for."""
+    if found:
+        raise StoreError(f"{folder} holds another run: {'; '.join(found)}. Choose another output.")
+
+
+def run_differences(record: Record, network: Record, functions: Mapping[str, str]) -> list[str]:
+    """How a stored run's network and functions differ from these, in words."""
+
+    def shown(about: Record) -> str:
+        kind = "degrees only" if about["degrees_only"] else kind_of(about).name
+        size = f"{about['nodes']:,} nodes, {about['links']:,} links"
+        return f"{size}, {kind}, digest {about['digest'][:8]}"
+
+    found = []
+    if any(record["network"][key] != network[key] for key in ("digest", "degrees_only")):
+        found.append(f"the network is ({shown(record['network'])}) there, not ({shown(network)})")
+    for name in sorted(record["functions"].keys() | functions.keys()):
+        old, new = record["functions"].get(name), functions.get(name)
+        if old != new:
+            how = "has changed" if old and new else "is missing here" if old else "is new"
+            found.append(f"the function of statistic {name} {how}")
+    return found
+
+
+def describe(network: Network) -> Record:
+    """The record's entry for a network."""
+    reading = {
+        k: list(v) if isinstance(v, tuple) else v for k, v in asdict(network.reading).items()
+    }
+    del reading["first_links"]
+    reading["options"] = dict(network.reading.options)
+    return {
+        "digest": digest(network),
+        "nodes": network.n_nodes,
+        "links": network.n_links,
+        **switches_of(network.kind),
+        "max_degree": int(network.degrees.max()),
+        **reading,
+    }
