@@ -3,7 +3,7 @@
 import argparse
 import logging
 
-from benchmarks import kernels, runs
+from benchmarks import clusters, kernels, runs
 from benchmarks.bench import Bench
 
 SECTIONS = {
@@ -21,6 +21,9 @@ SECTIONS = {
         runs.growth,
         runs.reading,
         runs.task_rate,
+        clusters.busy,
+        clusters.cohort,
+        clusters.baseline,
     )
 }
 

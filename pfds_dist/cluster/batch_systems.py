@@ -40,7 +40,8 @@ def _cluster_class(kind: str) -> Any:
             "batch systems need dask-jobqueue: install the hpc extra of pfds-dist"
         ) from None
     finally:
-        signal.signal(signal.SIGINT, handler)  # its import makes Ctrl-C exit with status 0
+        if signal.getsignal(signal.SIGINT) is not handler:  # its import makes Ctrl-C exit with 0
+            signal.signal(signal.SIGINT, handler)
     return getattr(dask_jobqueue, _CLASSES.get(kind, f"{kind.upper()}Cluster"))
 
 

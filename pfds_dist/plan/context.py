@@ -62,7 +62,7 @@ class _Cache:
     def get(self, key: tuple[str, str], make: Callable[[], T]) -> T:
         with self._lock:
             self._values[key] = self._values.pop(key) if key in self._values else make()
-            while len(self._values) > 4:
+            while len(self._values) > 6:
                 del self._values[next(iter(self._values))]
             return self._values[key]
 

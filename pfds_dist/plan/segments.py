@@ -119,7 +119,8 @@ class Segment(StreamTask):
         pool = Pool.of([(measured, 0)] if measured else [])
         position = self.start + len(measured.get("index/sample", ()))
         stream, pause = self.open(context, heed, saved, position, pool.pack)
-        observed, values, clock = parts.require(OBSERVED), None, _Clock(self)
+        observed = context.cached(OBSERVED, lambda: parts.require(OBSERVED))
+        values, clock = None, _Clock(self)
         most = max(1, _BATCH_LINKS // max(context.ranked.network.n_links, len(workspace.bins) ** 2))
         count = 1 if context.custom else clock.batch_size()
         while count := min(1 if course.constant else count, most, self.stop - stream.position):

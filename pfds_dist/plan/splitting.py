@@ -90,12 +90,9 @@ class Split:
         pieces = {
             s: [p for gap in gaps for p in _cut(gap, length)] for s, gaps in self.gaps.items()
         }
-        # Many tasks that can all start balance the cores, whatever they turn out to cost.
         width = sum(map(len, pieces.values())) if spread or not self.course.chained else len(pieces)
-        watched = (
-            self.cores > 1 and width < (1 if self.course.chained and not spread else 3) * self.cores
-        )
-        replay = max(0.1 * length * self.costs.each, 2 * self._overhead) if spread else 2 * _SECOND
+        watched = width < 0.6 * self.cores  # otherwise the cores are busy, whatever samples cost
+        replay = max(0.01 * length * self.costs.each, 2 * self._overhead) if spread else 2 * _SECOND
         tasks: list[Task] = []
         for stream, own in pieces.items():
             found = list(self._stream_tasks(stream, own, states, spread, replay, watched))

@@ -31,7 +31,7 @@ class _Drafts:
     def __init__(self, context: Context, name: str, report: Report) -> None:
         self._parts, self._name, self._report = context.parts, name, report
         self.found = self._parts.read_draft(name)
-        self._exists = bool(self.found)
+        self._exists, self._begun = bool(self.found), time.monotonic()
         self._wait(context.ranked.network.n_links * 2e-8)
 
     def _wait(self, cost: float) -> None:
@@ -41,7 +41,9 @@ class _Drafts:
         self, done: float | None = None, draft: Callable[[], Arrays] | None = None
     ) -> None:
         self._report(done)
-        if draft and (start := time.monotonic()) >= self._due:
+        start = time.monotonic()
+        ending = done and (start - self._begun) * (1 - done) / done < _DRAFT_SECONDS
+        if draft and start >= self._due + _DRAFT_SECONDS * bool(ending):
             work = time.thread_time()
             self._parts.write_draft(self._name, draft())
             # A store that stalled once must not put the next draft off for long.

@@ -1,7 +1,7 @@
 """Graphs with the same degrees, measured together."""
 
 from collections.abc import Callable
-from functools import cached_property
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
@@ -12,6 +12,19 @@ from pfds_dist.statistics.cells import Cells, collect_cells
 from pfds_dist.statistics.counting import SLACK, Lists
 from pfds_dist.statistics.wedges import TriangleCounter
 
+T = TypeVar("T")
+
+
+class _once(Generic[T]):
+    """`cached_property` without Python 3.11's lock, under which threads would count in turn."""
+
+    def __init__(self, make: Callable[[Any], T]) -> None:
+        self._make, self.__doc__ = make, make.__doc__
+
+    def __get__(self, instance: Any, owner: Any = None) -> T:
+        value = vars(instance)[self._make.__name__] = self._make(instance)
+        return value
+
 
 class Workspace:
     """What the batches of one chain share. It belongs to one thread."""
@@ -21,7 +34,7 @@ class Workspace:
     ) -> None:
         self.ranked, self.bins, self.heed = ranked, bins, heed
 
-    @cached_property
+    @_once
     def lists(self) -> Lists:
         """Room for `counting.file_links`."""
         ranked = self.ranked
@@ -33,7 +46,7 @@ class Workspace:
         up[:] = 0
         return start, stop, up
 
-    @cached_property
+    @_once
     def triangle_counter(self) -> TriangleCounter:
         """It uses `lists`."""
         return TriangleCounter(self.lists, self.ranked.network.n_links)
@@ -53,7 +66,7 @@ class Batch:
     def __len__(self) -> int:
         return len(self.edges)
 
-    @cached_property
+    @_once
     def cells(self) -> Cells:
         """N(k,k') of each graph."""
         ranked = self.ranked
@@ -61,7 +74,7 @@ class Batch:
             self.edges, ranked.class_of_rank, len(self.classes), ranked.kind.ordered
         )
 
-    @cached_property
+    @_once
     def triangles(self) -> np.ndarray:
         """The triangle count of each graph."""
         return self.workspace.triangle_counter.count(self.edges)

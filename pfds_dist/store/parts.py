@@ -116,7 +116,9 @@ def _encode(arrays: Arrays) -> Any:
     with pa.ipc.new_file(sink, schema, options=options) as writer:
         for start in range(0, max([1, *map(len, columns)]), _ROW_VALUES):
             pieces = (column[start : start + _ROW_VALUES] for column in columns)
-            row = [pa.LargeListArray.from_arrays([0, len(piece)], piece) for piece in pieces]
+            row = [
+                pa.LargeListArray.from_arrays(np.array([0, len(p)], np.int64), p) for p in pieces
+            ]
             writer.write_batch(pa.record_batch(row, schema))
     return sink.getvalue()
 

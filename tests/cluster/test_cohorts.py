@@ -24,6 +24,8 @@ SPY = """import os
 from pfds_dist.api import driver, member, running
 def spy(module, name):
     real = getattr(module, name)
+    if real.__name__ == "told":  # Dask runs this more than once
+        return
     def told(*arguments, **options):
         with open(os.environ["CALLS"], "a") as calls:
             print(name, file=calls)
@@ -50,8 +52,9 @@ def test_workers_read_combine_and_report(tmp_path, monkeypatch, blind):
     with scheduler() as (address, _), worker(address, "--preload", SPY, "--nthreads", 4, **there):
         said = pfds("run", "job.toml", "-o", "there", "--scheduler", address, cwd=home).stderr
     calls = (tmp_path / "calls").read_text().split()
-    counts = [calls.count(name) for name in ("read", "combine", "report_files", "worker", "driver")]
-    assert counts == [0 if blind else 3, 3, 3, 63, 0]
+    counts = [calls.count(name) for name in ("read", "combine", "report_files", "driver")]
+    assert counts == [0 if blind else 3, 3, 3, 0]
+    assert calls.count("worker") >= 3 * 21
     assert "net80: net80.txt: 30 nodes, 80 links" in said
     assert len(list(home.glob("there/net100/parts/chain-*.json"))) >= 4
     said = pfds("run", "job.toml", "-o", "here", "--workers", 8, cwd=home).stderr

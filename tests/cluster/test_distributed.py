@@ -27,8 +27,7 @@ from tests.processes import (
 )
 
 OTHER_PYTHON = """import distributed.versions as v, distributed.worker as w, os
-real = v.get_system_info
-v.get_system_info = lambda: real() | {"python": "3.99.0.final.0"}
+v.get_system_info = lambda real=v.get_system_info(): real | {"python": "3.99.0.final.0"}
 w.run = lambda *_, **__: os._exit(1)  # as if any code from another Python crashed it
 """
 
