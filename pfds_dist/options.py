@@ -104,6 +104,17 @@ def of_type(kinds: Any, typed: type = str, wanted: str = "") -> Check:
 TEXT, SWITCH = of_type(str), of_type(bool, bool, "true or false")
 
 
+def one_of(*choices: str) -> Check:
+    """One of these words."""
+
+    def test(name: str, value: Any) -> str:
+        if not isinstance(value, str) or value not in choices:
+            raise InputError(f"{name} must be {' or '.join(choices)}, not {value!r}")
+        return value
+
+    return Check(test)
+
+
 def whole(least: int) -> Check:
     """A whole number from `least` up."""
 

@@ -34,14 +34,15 @@ _MOST_UNDER_WAY = 512
 _SUFFIXES = re.compile(r"(\.\w{1,8})?(\.(gz|bz2|xz|zip))?$")
 
 
-def _member_names(inputs: tuple[str, ...], earlier: dict[str, str]) -> dict[str, str]:
+def _member_names(job: Job, earlier: dict[str, str]) -> dict[str, str]:
     """A folder name for each input. Those of an earlier run keep theirs."""
     known = {source: name for name, source in earlier.items()}
     taken, names = {name.lower() for name in earlier} | {COHORT, _SUMMARY}, {}
-    for address in inputs:
-        name = known.get(_source(address))
+    for address in job.inputs:
+        name = known.get(_source(job, address))
         if name is None:
-            base = _SUFFIXES.sub("", os.path.basename(redacted(address)), count=1)
+            file, *member = job.members.get(address, [address])
+            base = "-".join([_SUFFIXES.sub("", os.path.basename(redacted(file)), count=1), *member])
             stem = name = re.sub(r"[^\w.-]+", "_", base).strip("._")[:80] or "network"
             copy = 1
             while name.lower() in taken:
@@ -52,8 +53,9 @@ def _member_names(inputs: tuple[str, ...], earlier: dict[str, str]) -> dict[str,
     return names
 
 
-def _source(address: str) -> str:
-    return os.path.abspath(address) if os.path.exists(address) else redacted(address)
+def _source(job: Job, address: str) -> str:
+    file, *member = job.members.get(address, [address])
+    return "#".join([os.path.abspath(file) if os.path.exists(file) else redacted(file), *member])
 
 
 def _planned(job: Job, folder: Folder) -> tuple[Job, Record, dict[str, str]]:
@@ -67,16 +69,16 @@ def _planned(job: Job, folder: Folder) -> tuple[Job, Record, dict[str, str]]:
         check_same_run(folder, differences(stored, settings, ["samples"]))
     sources = earlier["sources"] if earlier else {}
     if earlier:  # the job file or its data may have moved as a whole
-        current = {_source(address) for address in job.inputs}
+        current = {_source(job, address) for address in job.inputs}
         sources = {name: source for name, source in sources.items() if source in current}
-    members = _member_names(job.inputs, sources)
+    members = _member_names(job, sources)
     record = {
         "format": COHORT_FORMAT,
         "format_version": 1,
         "complete": False,
         "settings": settings.to_json(),
     }
-    record["sources"] = {name: _source(address) for name, address in members.items()}
+    record["sources"] = {name: _source(job, address) for name, address in members.items()}
     given = {
         **job.request.given,
         **{n: getattr(settings, n) for n in ("seed", "samples", "chains")},
@@ -93,7 +95,6 @@ def _run_all(
 ) -> None:
     """Keep a few more networks under way than there are cores. `note` gets each outcome."""
     large, waiting = threading.Semaphore(executor.concurrent_runs), list(members.items())[::-1]
-    alone = replace(job, inputs=())
     running: dict[Any, str] = {}
     pool = ThreadPoolExecutor(_MOST_UNDER_WAY, "pfds-network")
     try:
@@ -102,7 +103,7 @@ def _run_all(
                 name, address = waiting.pop()
                 # While many wait, whole networks keep all cores busy at the least cost.
                 inline = 120 if len(waiting) >= 2 * executor.cores() else 5
-                member = Member(alone, name, address, folder.child(name), inline)
+                member = Member(*job.only(address), name, folder.child(name), inline)
                 running[pool.submit(run_member, member, executor, large)] = name
             for future in wait(running, 1, FIRST_COMPLETED).done:
                 note(running.pop(future), future.result())

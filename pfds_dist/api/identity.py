@@ -42,7 +42,7 @@ def describe(network: Network) -> Record:
     reading = {
         k: list(v) if isinstance(v, tuple) else v for k, v in asdict(network.reading).items()
     }
-    del reading["first_links"]
+    reading["first_links"] = list(map(list, reading["first_links"]))
     reading["options"] = dict(network.reading.options)
     return {
         "digest": digest(network),

@@ -6,7 +6,7 @@ import glob
 import os
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from pfds_dist.addresses import filesystem, local_path, redacted
@@ -18,9 +18,10 @@ from pfds_dist.options import checked, declared, picked
 from pfds_dist.plan.request import Request
 from pfds_dist.plan.settings import Settings
 from pfds_dist.readers.read_options import READ_OPTIONS, Nature, ReadOptions
-from pfds_dist.readers.reading import read_network
+from pfds_dist.readers.reading import file_members, read_network
 from pfds_dist.store.folder import Folder
 
+_ALL = "*"
 _TABLES = ("read", "storage", "cluster")
 _KEYS = ("input", "store", *declared(Settings), *declared(Nature), *_TABLES)
 _WHERE = ("kind", "scheduler", "scheduler_file")
@@ -38,6 +39,8 @@ class Job:
     request: Request
     reading: Mapping[str, Any]
     cluster: Cluster
+    members: Mapping[str, tuple[str, str]] = field(default_factory=dict)
+    """For an input that is one of several networks in a file: the file, and its name there."""
 
     @classmethod
     def of(cls, target: str, options: Mapping[str, Any]) -> Job:
@@ -68,22 +71,48 @@ class Job:
             path for name, found in zip(names, matches, strict=True) for path in found or [name]
         ]
         read |= checked(Nature, picked(Nature, top))
+        read |= {"storage_options": storage}
+        members: dict[str, tuple[str, str]] = {}
+        expanded = [name for path in inputs for name in _members(path, read, members, bool(home))]
+        read = {name: value for name, value in read.items() if (name, value) != ("member", _ALL)}
         where = Cluster.of(section(CLUSTER_KEYS, cluster))
         store = Folder(top["store"], storage) if "store" in top else None
         if store:  # without --wait, a store that never answered is more likely a wrong address
             store.patience = where.wait or 0.0
         return cls(
-            inputs=tuple(dict.fromkeys(inputs)),
-            is_cohort=isinstance(top["input"], list) or any(matches),
+            inputs=tuple(dict.fromkeys(expanded)),
+            is_cohort=isinstance(top["input"], list) or any(matches) or bool(members),
             store=store,
             request=Request.of(top, home),
-            reading=read | {"storage_options": storage},
+            reading=read,
             cluster=where,
+            members=members,
         )
 
     def read(self, address: str) -> Network:
         """One of the job's networks."""
         return read_network(address, **self.reading)
+
+    def only(self, source: str) -> tuple[Job, str]:
+        """The job as it is for one of its inputs, and the address to read."""
+        address, member = self.members.get(source, (source, self.reading.get("member")))
+        return replace(
+            self, inputs=(), members={}, reading={**self.reading, "member": member}
+        ), address
+
+
+def _members(
+    path: str, read: dict[str, Any], members: dict[str, tuple[str, str]], filed: bool
+) -> list[str]:
+    """An input for each network in the file if all are asked for. A job file asks for a stack's."""
+    every = read.get("member") == _ALL
+    stack = filed and "member" not in read and path.lower().endswith((".mat", ".npy", ".npz"))
+    choice = file_members(path, read) if every or stack else None
+    if choice is None or not (every or choice.stack):
+        return [path]
+    found = {f"{path}#{name}": (path, name) for name in choice.members}
+    members |= found
+    return list(found)
 
 
 def _resolved(content: dict[str, Any], home: str) -> dict[str, Any]:

@@ -102,7 +102,9 @@ def _pair_numbers(network: Network, pairs: Any, folder: Folder | None) -> np.nda
         if network.reading.degrees_only:
             raise InputError("a degree sequence has no observed links; give --pairs or --all")
         return network.edges
-    names = listed_pairs(pairs, folder.options if folder else None)
+    names, notices = listed_pairs(pairs, network, folder.options if folder else None)
+    for notice in notices:
+        log.warning("%s", notice)
     numbers = pc.index_in(names, text_labels(network))
     if numbers.null_count:
         source = os.fspath(pairs) if isinstance(pairs, str | os.PathLike) else "the pairs"

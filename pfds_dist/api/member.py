@@ -37,8 +37,8 @@ class Member:
     """What a worker needs to know of it."""
 
     job: Job
-    name: str
     address: str
+    name: str
     folder: Folder
     inline_seconds: float
     """A run that is estimated to take longer is split over the cluster."""

@@ -11,7 +11,7 @@ from pfds_dist.api.result import Result
 from pfds_dist.cluster.description import Cluster
 from pfds_dist.cluster.executor import Executor
 from pfds_dist.cluster.starting import open_executor
-from pfds_dist.network.graph import Network
+from pfds_dist.network.graph import Network, losses
 from pfds_dist.options import documented, picked
 from pfds_dist.plan.request import Request
 from pfds_dist.plan.settings import Settings
@@ -67,14 +67,16 @@ def run(
         with open_executor(cluster, folder, progress, client) as executor:
             result = finish(prepared, executor, kept=store is not None)
     for warning in result.warnings:
-        log.warning("%s", warning)
+        if network is graph or warning not in network.reading.warnings:
+            log.warning("%s", warning)
     return result
 
 
 def read_aloud(graph: Any, **options: Any) -> Network:
-    """`read_network`, with its notices logged as warnings."""
+    """`read_network`, with what it dropped and assumed logged as warnings."""
     network = read_network(graph, **options)
-    for notice in network.reading.notices if network is not graph else ():
+    told = dict.fromkeys(filter(None, [losses(vars(network.reading)), *network.reading.notices]))
+    for notice in told if network is not graph else ():
         log.warning("%s", notice)
     return network
 

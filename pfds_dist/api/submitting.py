@@ -44,7 +44,8 @@ def estimate_job(job: Job, folder: Folder) -> Needs:
         try:
             # A cohort's members are named only when it starts; an unused name stands in for theirs.
             place = folder.child(f".estimate-{index}") if job.is_cohort else folder
-            context = Run(job.read(address), job.request.on_cores(cores), place).context
+            own, file = job.only(address)
+            context = Run(own.read(file), job.request.on_cores(cores), place).context
             for _, costs in estimated_costs(context):
                 check_lifetime(costs, sum(worker_lifetime(cluster)))
             check_time(context, cores)

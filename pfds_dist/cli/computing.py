@@ -56,6 +56,8 @@ def _read(job: Job) -> Network:
         raise InputError("this command takes one network, but the job lists several")
     network = job.read(job.inputs[0])
     log.info("%s", "\n".join(text.reading_lines(network)))
+    for warning in network.reading.warnings:
+        log.warning("%s", warning)
     return network
 
 
@@ -108,14 +110,17 @@ def _run_cohort(job: Job, folder: Folder, as_json: bool) -> int:
     from pfds_dist.api.cohort import run_cohort
     from pfds_dist.api.steering import forget_submission
     from pfds_dist.report import text
+    from pfds_dist.store.cohort import find_cohort
 
     summary, failed = run_cohort(job, folder)
     forget_submission(folder)
     if as_json:
         print_rows(summary)
     else:
+        samples = (find_cohort(folder) or {})["settings"]["samples"]
         for name, rows in summary.groupby("network", sort=False):
-            click.echo(f"{wording.printable(name)}\n{text.summary_table(rows)}\n")
+            table = text.summary_table(rows, samples)
+            click.echo(f"{wording.printable(name)}\n{table}\n")
     if failed:
         log.error(
             "error: %d of %d networks failed: %s", len(failed), len(job.inputs), ", ".join(failed)

@@ -61,6 +61,7 @@ def inspect(input: str, as_json: bool, **given: Any) -> None:
             "columns": reading.columns,
             "first_links": reading.first_links,
             "notices": reading.notices,
+            "warnings": reading.warnings,
         }
         click.echo(json.dumps(facts | more, indent=1))
         for notice in reading.notices:
@@ -78,7 +79,8 @@ def inspect(input: str, as_json: bool, **given: Any) -> None:
     for name, value in rows:
         click.echo(f"{name:20}{wording.printable(value)}")
     for notice in reading.notices:
-        click.echo(wording.wrapped(f"note: {wording.printable(notice)}", "  "))
+        level = "warning" if notice in reading.warnings else "note"
+        click.echo(wording.wrapped(f"{level}: {wording.printable(notice)}", "  "))
 
 
 @click.command()

@@ -2,6 +2,7 @@
 
 import copy
 import hashlib
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -12,6 +13,7 @@ import pyarrow as pa
 from pfds_dist.errors import InputError
 from pfds_dist.network.kinds.kind import Kind
 from pfds_dist.network.kinds.registry import kind_of
+from pfds_dist.wording import counted
 
 _MAX_NODES = 2**31 - 1
 
@@ -31,6 +33,15 @@ class Reading:
     """The reading options that were given."""
     degrees_only: bool = False
     """The links were made up to fit a degree sequence, so nothing was observed."""
+    warnings: tuple[str, ...] = ()
+    """Those of the notices whose doubt could change the network."""
+
+
+def losses(reading: Mapping[str, Any]) -> str:
+    """The sentence about a reading's dropped loops and repeats, if it has any."""
+    kinds = (("self_loops_dropped", "loop"), ("duplicates_dropped", "repeated link"))
+    lost = " and ".join(counted(reading[key], noun) for key, noun in kinds if reading[key])
+    return f"Dropped {lost}." * bool(lost)
 
 
 class Network:

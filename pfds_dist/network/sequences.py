@@ -7,6 +7,7 @@ import numpy as np
 from pfds_dist.compiled.jit import kernel
 from pfds_dist.errors import InputError
 from pfds_dist.network.graph import Network, with_reading
+from pfds_dist.network.graphical import why_not_graphical
 
 
 def as_degrees(values: Any) -> np.ndarray:
@@ -19,28 +20,6 @@ def as_degrees(values: Any) -> np.ndarray:
     if numbers.ndim != 1 or not whole.all():
         raise InputError("a degree sequence must be a list of whole numbers, none below 0")
     return numbers.astype(np.int64)
-
-
-def _why_not_graphical(degrees: np.ndarray) -> str | None:
-    """Why no simple graph has these degrees (Erdős and Gallai), or None if one has."""
-    n = len(degrees)
-    if n and degrees.max() >= n:
-        return f"a node of degree {degrees.max()} needs more neighbours than {n} nodes offer"
-    if degrees.sum() % 2:
-        return f"the degrees add up to {degrees.sum()}, which is odd, but a link has two ends"
-    ascending = np.sort(degrees)
-    below = np.concatenate([[0], np.cumsum(ascending)])
-    r = np.arange(1, n + 1)
-    wanted = below[n] - below[n - r]
-    small = np.minimum(np.searchsorted(ascending, r), n - r)
-    offered = r * (r - 1) + below[small] + r * (n - r - small)
-    if len(short := np.flatnonzero(wanted > offered)):
-        i = short[0]
-        return (
-            f"the {i + 1} largest degrees add up to {wanted[i]}, but those nodes can have at most "
-            f"{offered[i]} link ends (the Erdős-Gallai condition)"
-        )
-    return None
 
 
 @kernel
@@ -68,7 +47,7 @@ def _havel_hakimi(left: np.ndarray, at_least: np.ndarray, edges: np.ndarray) -> 
 def network_with_degrees(values: Any) -> Network:
     """One simple graph with these degrees, marked as not observed."""
     degrees = as_degrees(values)
-    if reason := _why_not_graphical(degrees):
+    if reason := why_not_graphical(degrees):
         raise InputError(f"no simple graph has this degree sequence: {reason}")
     order = np.argsort(-degrees, kind="stable")
     at_least = np.cumsum(np.bincount(degrees, minlength=degrees.max(initial=0) + 2)[::-1])[::-1]

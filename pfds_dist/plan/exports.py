@@ -14,7 +14,7 @@ from pfds_dist.network.graph import Network, text_labels
 from pfds_dist.plan.context import Context, Heed
 from pfds_dist.plan.segments import StreamTask, split_draft
 from pfds_dist.plan.tasks import Task
-from pfds_dist.readers.formats.delimited import ISOLATED
+from pfds_dist.readers.formats.delimited import isolated_remark
 from pfds_dist.sampling.schedule import Schedule
 from pfds_dist.store.encoding import ZarrWriter, to_parquet
 from pfds_dist.store.folder import Folder
@@ -74,8 +74,8 @@ def _quoted(labels: pa.Array) -> pa.Array:
 def edge_list(network: Network) -> bytes:
     """Tab-separated names. Isolated nodes are named in comments, which `read_network` reads."""
     names, text = _quoted(text_labels(network)), io.BytesIO()
-    for name in names.filter(network.degrees == 0).to_pylist():
-        text.write(f"{ISOLATED} {' '.join(name.splitlines())}\n".encode())
+    for name in text_labels(network).filter(network.degrees == 0).to_pylist():
+        text.write(f"{isolated_remark(name)}\n".encode())
     text.write(b"# source\ttarget\n")
     for start in range(0, network.n_links, 1 << 20):
         source, target = (names.take(end) for end in network.edges[start : start + (1 << 20)].T)

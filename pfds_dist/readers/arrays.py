@@ -1,5 +1,6 @@
 """Adjacency matrices and edge arrays, however they were stored."""
 
+import collections
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,19 +9,25 @@ import pyarrow as pa
 
 from pfds_dist.readers.links import Links, named_links
 from pfds_dist.readers.reader import Reader, excerpt
+from pfds_dist.wording import counted
 
 _DENSE = 0.9
+Entries = tuple[np.ndarray, np.ndarray, np.ndarray]
+"""The row, the column and the value of a matrix's entries."""
 
 
 def matrix_links(
-    entries: tuple[np.ndarray, np.ndarray, np.ndarray],
+    entries: Entries,
     rows: Sequence[Any],
     columns: Sequence[Any] | None,
     reader: Reader,
+    *,
+    listed: bool = False,
 ) -> Links:
-    """Links from the row, column and value of a matrix's entries, and the labels of its sides.
+    """Links from a matrix's entries, and the labels of its sides.
 
     `columns=None` means the same labels as the rows. A label on both sides is one node.
+    `listed` entries were named one by one, so they are links however many there are.
     """
     present = (entries[2] != 0) & ~np.isnan(entries[2])
     row, column, value = (part[present] for part in entries)
@@ -28,7 +35,7 @@ def matrix_links(
     if columns is not None:
         for side in (rows, columns):
             if len(set(side)) < len(side):
-                twice = next(name for i, name in enumerate(side) if name in side[:i])
+                twice = collections.Counter(side).most_common(1)[0][0]
                 raise reader.error(f"the matrix has the label {excerpt(twice)} twice")
         number = {name: i for i, name in enumerate(dict.fromkeys([*rows, *columns]))}
         column = np.array([number[name] for name in columns], np.int64)[column]
@@ -47,6 +54,7 @@ def matrix_links(
     one, other = np.argsort(forward), np.argsort(backward)
     symmetric = np.array_equal(forward[one], backward[other])
     triangular = bool((row <= column).all() or (row >= column).all())
+    mirrored = symmetric and np.array_equal(value[one], value[other])
     weights = value[off_diagonal]
     weighted = len(weights) > 0 and weights.min() != weights.max()
     cells = len(rows) * (count - len(rows)) if two_mode else count * (count - 1) / (1 + triangular)
@@ -54,7 +62,7 @@ def matrix_links(
     if (
         weighted
         and len(weights) >= _DENSE * cells
-        and not small
+        and not (small or listed)
         and reader.options.threshold is None
     ):
         raise reader.error(
@@ -66,8 +74,8 @@ def matrix_links(
         pairs,
         labels,
         weights=value if weighted or reader.options.threshold is not None else None,
-        arcs=False if symmetric else None if triangular or two_mode else True,
-        mirrored=symmetric and np.array_equal(value[one], value[other]),
+        arcs=False if mirrored else None if symmetric or triangular or two_mode else True,
+        mirrored=mirrored,
         two_mode=two_mode,
     )
 
@@ -83,6 +91,8 @@ def array_links(array: Any, reader: Reader, *, text: bool) -> Links:
     if hasattr(array, "tocoo"):
         reader.declared_nodes(max(array.shape))
         return _adjacency(array, reader, text)
+    if np.ma.isMaskedArray(array):
+        array = _unmasked(array, reader)
     array = np.asarray(array)
     if array.ndim != 2 or array.dtype.kind not in "biufOUST":
         raise reader.error(
@@ -106,6 +116,21 @@ def array_links(array: Any, reader: Reader, *, text: bool) -> Links:
         if reader.options.threshold is not None:
             links.weights = as_weights(array[:, 2], reader)
     return links
+
+
+def _unmasked(array: Any, reader: Reader) -> np.ndarray:
+    """A masked cell of a matrix is no link, and neither is a row of links with a masked end."""
+    if array.ndim != 2 or not (mask := np.ma.getmaskarray(array)).any():
+        return array.data
+    reader.notice(f"{counted(int(mask.sum()), 'masked value')} gave no link.")
+    height, width = array.shape
+    if reader.options.format == "matrix" or (height == width > 2 and reader.options.format is None):
+        return array.filled(0)
+    return (
+        array.data[:, ~mask.any(axis=0)]
+        if height == 2 and width > 3
+        else array.data[~mask.any(axis=1)]
+    )
 
 
 def as_weights(values: Any, reader: Reader) -> np.ndarray:

@@ -14,6 +14,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _WINDOWS = {0xDC00 + c: bytes([c]).decode("cp1252", "ignore") or chr(c) for c in range(128, 256)}
+_CONTROLS = bytes([*range(1, 9), *range(14, 27), *range(28, 32), 127])
 _DECLARED = re.compile(rb"<\?xml[^>]*encoding=[\"']([\w.-]+)")
 
 
@@ -52,7 +53,10 @@ def to_utf8(data: bytes, reader: Reader) -> bytes:
     data = data.removesuffix(b"\x1a")
     if (at := data.find(b"\0")) >= 0:
         line = data.count(b"\n", 0, at) + 1
-        raise reader.error("this is binary data, in no format that pfds reads", line)
+        raise reader.error("this is binary data and not text, in no format that pfds reads", line)
+    head = data[:65536].replace((reader.options.delimiter or "\t").encode(), b"")
+    if len(head) - len(head.translate(None, _CONTROLS)) > max(2, len(head) / 100):
+        raise reader.error("this is not text, and in no binary format that pfds reads")
     if not data or data.isspace():
         raise reader.error("the file is empty")
     return data

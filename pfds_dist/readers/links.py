@@ -9,12 +9,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from pfds_dist.network.graph import Network, text_labels, with_reading
+from pfds_dist.network.graph import Network, losses, text_labels, with_reading
 from pfds_dist.readers.reader import Reader, excerpt
+from pfds_dist.wording import counted
 
 _TWO_MODE = (
     "This {} a two-mode network. Rewiring will mix its modes, linking nodes of the same kind."
 )
+_OBJECTS = ("networkx", "igraph", "dataframe", "array")
 
 
 @dataclass
@@ -47,17 +49,43 @@ def interleave(sources: pa.Array, targets: pa.Array) -> pa.Array:
     return pa.concat_arrays([sources, targets]).take(order)
 
 
-def named_links(ends: Iterable[pa.Array], declared: Sequence[str] = ()) -> Links:
-    """Links from pieces of `interleave`d names. Nodes are numbered as they first appear."""
-    pieces = [
-        piece.cast(pa.string()) for piece in (pa.array(declared, pa.string()), *ends) if len(piece)
-    ]
+def named_links(
+    ends: Iterable[pa.Array], declared: Sequence[str] = (), last: Sequence[str] = ()
+) -> Links:
+    """Links from pieces of `interleave`d names. Nodes are numbered as they first appear.
+
+    The nodes `declared` come before all links, and those `last` after them.
+    """
+    before, after = (pa.array(names, pa.string()) for names in (declared, last))
+    pieces = [piece.cast(pa.string()) for piece in (before, *ends, after) if len(piece)]
     if not pieces:
         return Links(np.empty((0, 2), np.int32), pa.array([], pa.large_string()))
     encoded = pa.chunked_array(pieces).dictionary_encode()
     numbers = np.concatenate([chunk.indices.to_numpy() for chunk in encoded.chunks])
     labels = encoded.chunks[-1].dictionary.cast(pa.large_string())
-    return Links(numbers[len(declared) :].reshape(-1, 2), labels)
+    return Links(numbers[len(declared) : len(numbers) - len(last)].reshape(-1, 2), labels)
+
+
+def without_link(links: Links, index: int) -> None:
+    """Take a row out, as if it had never been read. Nodes that only it named go with it."""
+    order = np.delete(links.pairs, index, axis=0).ravel()
+    lone = np.flatnonzero(np.bincount(links.pairs.ravel(), minlength=len(links.labels)) == 0)
+    encoded = pa.array(np.append(order, lone)).dictionary_encode()
+    links.pairs = encoded.indices.to_numpy()[: len(order)].reshape(-1, 2)
+    links.labels = links.labels.take(encoded.dictionary)
+    if links.weights is not None:
+        links.weights = np.delete(links.weights, index)
+
+
+def without_zeros(links: Links, zero: np.ndarray, reader: Reader) -> None:
+    """A table that lists pairs of weight 0 says that they are not linked. Their nodes stay."""
+    if zero.all():
+        reader.warn("Every weight is 0, and yet each row was taken as a link.")
+    elif zero.any():
+        reader.notice(
+            f"{counted(int(zero.sum()), 'row')} of weight 0 gave no link; --threshold 0 keeps them."
+        )
+        links.pairs = links.pairs[~zero]
 
 
 def distinct_labels(names: Sequence[str | None], ids: Sequence[str], reader: Reader) -> pa.Array:
@@ -99,6 +127,8 @@ def to_network(links: Links, reader: Reader, directed: bool | None) -> Network:
     if links.mirrored and not directed:
         pairs = pairs[pairs[:, 0] <= pairs[:, 1]]
     network = Network(pairs, labels=_padded(links.labels, reader), directed=directed)
+    if reader.format in _OBJECTS and (lost := losses(vars(network.reading))):
+        reader.notice(lost)  # nothing else tells the caller of `read_network`
     names = text_labels(network).take(first.ravel()).to_pylist()
     return with_reading(
         network,
@@ -106,6 +136,7 @@ def to_network(links: Links, reader: Reader, directed: bool | None) -> Network:
         format=reader.format,
         columns=reader.columns,
         notices=tuple(reader.notices),
+        warnings=tuple(reader.warnings),
         options=reader.options.given(),
         first_links=tuple(zip(names[::2], names[1::2], strict=True)),
     )

@@ -1,16 +1,16 @@
 """Graphs that are already in memory. None of them is changed."""
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
 
-from pfds_dist.readers.arrays import array_links, as_weights, matrix_links
-from pfds_dist.readers.links import Links, named_links
+from pfds_dist.readers.arrays import array_links, as_weights
+from pfds_dist.readers.frames import frame_links, frame_rows
+from pfds_dist.readers.links import Links, to_network
 from pfds_dist.readers.reader import Reader
-from pfds_dist.readers.tables.columns import link_columns, named_pair, weight_column
+from pfds_dist.readers.tables.as_degrees import read_degrees
 
 
 def _is(thing: Any, module: str, name: str) -> bool:
@@ -37,6 +37,21 @@ def object_links(graph: Any, reader: Reader) -> Links:
             )
         graph = _listed_array(list(graph), reader)
     return array_links(graph, reader, text=False)
+
+
+def object_degrees(degrees: Any, reader: Reader) -> Any:
+    """The degrees in a graph, a mapping from nodes, a table, or any sequence of them."""
+    if _is(degrees, "networkx", "Graph") or _is(degrees, "igraph", "Graph"):
+        return to_network(object_links(degrees, reader), reader, False).degrees
+    if _is(degrees, "pandas", "DataFrame"):
+        return read_degrees(frame_rows(degrees), reader)
+    if isinstance(degrees, set | frozenset) or (
+        np.ma.isMaskedArray(degrees) and np.ma.is_masked(degrees)
+    ):
+        raise reader.error("a degree sequence needs a degree for each node, which this may lack")
+    if "DegreeView" in type(degrees).__name__:
+        degrees = dict(degrees)
+    return list(degrees.values()) if isinstance(degrees, Mapping) else degrees
 
 
 def _listed_array(rows: list[Any], reader: Reader) -> np.ndarray:
@@ -87,39 +102,3 @@ def _igraph(graph: Any, reader: Reader) -> Links:
     links = Links(pairs, labels, arcs=directed, directed=directed, two_mode=two_mode)
     key = reader.options.weight or "weight"
     return _weights(graph.es[key] if key in graph.es.attributes() else [], links, reader)
-
-
-def frame_links(frame: Any, reader: Reader, *, text: bool = False) -> Links:
-    """An edge list, or an adjacency matrix whose index and columns name the same nodes."""
-    names, options = [str(name) for name in frame.columns], reader.options
-    if frame.empty or len(names) < 2:
-        raise reader.error("a table of links needs two columns and some rows")
-    numeric = all(kind.kind in "biuf" for kind in frame.dtypes)
-    same = len(frame) == len(names) > 2 and set(map(str, frame.index)) == set(names)
-    labelled = frame.index.dtype.kind not in "iu" and not named_pair(names) and len(names) > 3
-    guessed = numeric and (same or labelled) and not options.format and options.source is None
-    if guessed or options.format == "matrix":
-        values = as_weights(frame, reader)
-        row, column = np.nonzero(values)
-        rows, columns = list(frame.index), list(frame.columns)
-        if text or (same and set(rows) != set(columns)):
-            rows, columns = list(map(str, rows)), names
-        return matrix_links((row, column, values[row, column]), rows, columns, reader)
-    head = [[str(value) for value in row] for row in frame.head(1000).itertuples(index=False)]
-    pair = link_columns(names, head, len(names), reader)
-    weight = weight_column(names, head, pair, len(names), reader)
-    reader.columns = tuple(names[i] for i in pair)
-    ends = frame.iloc[:, list(pair)]
-    if (missing := ends.isna().any(axis=1).to_numpy()).any():
-        raise reader.error(
-            f"a link needs two nodes, but one is missing in row {np.argmax(missing) + 1}"
-        )
-    if text and not all(kind.kind in "iuf" for kind in ends.dtypes):
-        links = named_links([pa.array(ends.astype(str).to_numpy(object).ravel(), pa.string())])
-    else:
-        mixed = ends.dtypes.nunique() > 1 and all(kind.kind in "iu" for kind in ends.dtypes)
-        links = array_links(ends.to_numpy(object if mixed else None), reader, text=text)
-    links.weighted = weight is not None
-    if weight is not None and options.threshold is not None:
-        links.weights = as_weights(frame.iloc[:, weight].to_numpy(object, na_value=np.nan), reader)
-    return links

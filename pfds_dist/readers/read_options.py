@@ -5,12 +5,13 @@ from __future__ import annotations
 import codecs
 import math
 import numbers
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from pfds_dist.errors import InputError
-from pfds_dist.options import SWITCH, TEXT, Check, checked, declared, of_type, option
+from pfds_dist.options import SWITCH, TEXT, Check, checked, declared, of_type, one_of, option
 from pfds_dist.readers.registry import FORMATS
 
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "pipe": "|"}
@@ -22,6 +23,23 @@ def _delimiter(name: str, value: Any) -> str:
     if len(mark) != 1 or mark in '"\r\n':
         raise InputError(f"the delimiter must be one character, tab or space, not {mark!r}")
     return mark
+
+
+def _ranges(name: str, value: Any) -> str:
+    text = ",".join(map(str, value)) if isinstance(value, list | tuple | range) else str(value)
+    if not re.fullmatch(
+        r"([1-9]\d{0,8}(-[1-9]\d{0,5})?(,(?!$)|$))+", text := text.replace(" ", ""), re.ASCII
+    ):
+        raise InputError(
+            f"{name.replace('_', '-')} must be numbers from 1, such as 1-3,20; not {value!r}"
+        )
+    return text
+
+
+def listed_numbers(ranges: str | None) -> set[int]:
+    """Those that an option such as "1-3,20" names."""
+    bounds = [list(map(int, item.split("-"))) for item in (ranges or "").split(",") if item]
+    return {number for ends in bounds for number in range(min(ends), max(ends) + 1)}
 
 
 def _encoding(name: str, value: Any) -> str:
@@ -71,8 +89,11 @@ class ReadOptions:
     sheet: str | int | None = option(
         None, _NAME_OR_NUMBER, "The sheet of a workbook: a name, or a number from 1.", "NAME"
     )
-    member: str | None = option(
-        None, TEXT, "The file in an archive, or the network in a file.", "NAME"
+    member: str | int | None = option(
+        None,
+        _NAME_OR_NUMBER,
+        "The file in an archive, or the network or matrix in a file; * runs them all.",
+        "NAME",
     )
     nodes: int | None = option(
         None, of_type(numbers.Integral, int), "The node count, with isolated nodes.", "N"
@@ -82,6 +103,22 @@ class ReadOptions:
     )
     threshold: float | None = option(
         None, of_type(numbers.Real, float), "Keep only links of this weight or more.", "X"
+    )
+
+    skip_lines: str | None = option(
+        None, Check(_ranges), "Lines of a table to leave out, such as 1-3,20.", "A,B"
+    )
+    skip_columns: str | None = option(
+        None, Check(_ranges), "Columns to leave out, by numbers from 1.", "A,B"
+    )
+    match: str | None = option(
+        None,
+        one_of("names", "position"),
+        "Match a square matrix's rows and columns by names, or by position.",
+        "HOW",
+    )
+    decimal: str | None = option(
+        None, one_of("point", "comma"), "The decimal mark: point or comma.", "MARK"
     )
 
     @classmethod

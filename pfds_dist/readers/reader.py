@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
+from pfds_dist import units
 from pfds_dist.errors import InputError
 from pfds_dist.readers.read_options import ReadOptions
 
@@ -13,6 +14,21 @@ MAX_LINE_BYTES = 32 << 20
 MAX_DEPTH = 100
 _MAX_SILENT_NODES = 20_000_000
 """A file may declare this many nodes, and ten more for each of its bytes."""
+_MAX_SILENT_LINKS = 50_000_000
+_MOST = 2**31 - 1
+
+
+class ChoiceError(InputError):
+    """The file holds several networks, of which `members` has the names."""
+
+    members: tuple[str, ...] = ()
+    stack: bool = False
+    """They are the matrices of one stack."""
+
+
+def missing_extra(what: str) -> str:
+    """The message for a format whose library is not installed."""
+    return f"{what} needs the formats extra of pfds-dist; install that, or save the file anew"
 
 
 def unpacked_limit(packed: int) -> int:
@@ -27,12 +43,18 @@ class Reader:
     name: str
     options: ReadOptions
     size: int = 0
+    packed: int = 0
+    """The bytes of the content, and of the file as it came."""
     suffix: str = ""
     """Of the innermost file, in lower case."""
     member_used: bool = False
     format: str = "object"
     columns: tuple[str, ...] = ()
     notices: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    delimiter: str = ""
+    known: Any = None
+    """When pairs of a network are read: its labels, as Arrow text."""
 
     def error(self, message: str, line: int | None = None) -> InputError:
         """An error that names the file, and the line if there is one."""
@@ -60,9 +82,32 @@ class Reader:
         if message not in self.notices:
             self.notices.append(message)
 
+    def warn(self, message: str) -> None:
+        """Record a doubt that could change the network."""
+        self.notice(message)
+        if message not in self.warnings:
+            self.warnings.append(message)
+
+    def check_unpacked(self, size: float, packed: int) -> None:
+        """Refuse content that a file of `packed` bytes would blow up to."""
+        if size > (limit := unpacked_limit(self.packed or packed)):
+            raise self.error(f"it unpacks to more than the limit of {units.size(limit)}")
+
+    def implied_size(self, nodes: float, links: float) -> None:
+        """Refuse a degree file that stands for a huge graph, unless --nodes confirms that."""
+        most = _MAX_SILENT_NODES + 10 * self.size, _MAX_SILENT_LINKS + 100 * self.size
+        hint = f"; if that is meant, give --nodes {nodes:.0f}"
+        if (self.options.nodes or 0) >= nodes or max(nodes, links) > _MOST:
+            most, hint = (_MOST, _MOST), ""
+        if nodes > most[0] or links > most[1]:
+            raise self.error(
+                f"it stands for {nodes:,.0f} nodes and {links:,.0f} links, but the limits here are "
+                f"{most[0]:,} and {most[1]:,}{hint}"
+            )
+
     def declared_nodes(self, count: int, line: int | None = None) -> int:
         """`count`, if it is within the limit."""
-        limit = min(_MAX_SILENT_NODES + 10 * self.size, 2**31 - 1)
+        limit = min(_MAX_SILENT_NODES + 10 * self.size, _MOST)
         if not 0 <= count <= limit:
             raise self.error(f"{count:,} nodes are declared, but the limit here is {limit:,}", line)
         return int(count)
@@ -87,7 +132,9 @@ class Reader:
         problem = (
             f"it holds more than one {kind}" if asked is None else f"it has no {kind} {asked!r}"
         )
-        raise self.error(f"{problem}; choose among {listed} with {option}")
+        error = ChoiceError(str(self.error(f"{problem}; choose among {listed} with {option}")))
+        error.members = tuple(names) * (option == "--member")
+        raise error
 
 
 def excerpt(text: Any) -> str:

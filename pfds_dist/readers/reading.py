@@ -1,7 +1,7 @@
 """`read_network`: from whatever the user has to a `Network`."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,12 +12,14 @@ from pfds_dist.network.graph import Network, text_labels, with_reading
 from pfds_dist.options import documented, picked
 from pfds_dist.readers.examples import example_links, generated_network
 from pfds_dist.readers.links import Links, to_network
-from pfds_dist.readers.objects import object_links
+from pfds_dist.readers.objects import object_degrees, object_links
 from pfds_dist.readers.read_options import Nature, ReadOptions
-from pfds_dist.readers.reader import Reader
+from pfds_dist.readers.reader import ChoiceError, Reader
 from pfds_dist.readers.recognition import file_links, file_rows
 from pfds_dist.readers.source import fetch, unpack
 from pfds_dist.readers.tables.as_degrees import read_degrees
+
+_FOR_ANY_TEXT = ("encoding", "comment")
 
 
 @documented(Nature, ReadOptions)
@@ -34,10 +36,14 @@ def read_network(
     comment: str | None = None,
     encoding: str | None = None,
     sheet: str | int | None = None,
-    member: str | None = None,
+    member: str | int | None = None,
     nodes: int | None = None,
     weight: str | int | None = None,
     threshold: float | None = None,
+    skip_lines: str | Sequence[int] | int | None = None,
+    skip_columns: str | Sequence[int] | int | None = None,
+    match: str | None = None,
+    decimal: str | None = None,
     storage_options: Mapping[str, Any] | None = None,
 ) -> Network:
     """Read a network from a path, a URL, "-" (standard input), `example:NAME` or an object.
@@ -64,7 +70,9 @@ def read_network(
         else:
             data = unpack(fetch(address, reader, storage_options), reader.name, reader)
             if degrees:
-                return _from_degrees(read_degrees(file_rows(data, reader), reader), reader)
+                sequence = read_degrees(file_rows(data, reader), reader)
+                reader.implied_size(len(sequence), sequence.sum(dtype=float) / 2)
+                return _from_degrees(sequence, reader)
             links = file_links(data, reader)
             del data
             if not len(links.pairs):
@@ -72,26 +80,45 @@ def read_network(
             return to_network(links, reader, directed)
     if degrees:
         reader.name = "the degree sequence"
-        return _from_degrees(graph.degrees if isinstance(graph, Network) else graph, reader)
+        return _from_degrees(
+            graph.degrees if isinstance(graph, Network) else object_degrees(graph, reader), reader
+        )
     if not isinstance(graph, Network):
         return to_network(object_links(graph, reader), reader, directed)
     if directed in (None, graph.directed) and reader.options == ReadOptions():
         return graph
     reader.name, reader.format = graph.reading.source, graph.reading.format
+    reader.notices, reader.warnings = list(graph.reading.notices), list(graph.reading.warnings)
     links = Links(graph.edges, graph.labels, arcs=graph.directed, directed=graph.directed)
     return to_network(links, reader, directed)
 
 
-def listed_pairs(pairs: Any, storage_options: Mapping[str, Any] | None) -> Any:
-    """The names in a file or list of pairs, as flat Arrow text, in order and with repeats."""
-    reader = Reader("the pairs", ReadOptions())
+def listed_pairs(
+    pairs: Any, network: Network, storage_options: Mapping[str, Any] | None
+) -> tuple[Any, list[str]]:
+    """The names in a file or list of pairs, as flat Arrow text with repeats; and the notices.
+
+    A file is read as the network's was, as far as that concerns any text.
+    """
+    shared = {name: value for name, value in network.reading.options if name in _FOR_ANY_TEXT}
+    reader = Reader("the pairs", ReadOptions(**shared), known=text_labels(network).cast("string"))
     if isinstance(pairs, str | os.PathLike):
         reader.name = _shown(os.fspath(pairs), storage_options)
         data = fetch(os.fspath(pairs), reader, storage_options)
         links = file_links(unpack(data, reader.name, reader), reader)
     else:
         links = object_links(pairs, reader)
-    return text_labels(Network([], labels=links.labels)).take(links.pairs.ravel())
+    names = text_labels(Network([], labels=links.labels)).take(links.pairs.ravel())
+    return names, [f"{reader.name}: {notice}" for notice in reader.notices]
+
+
+def file_members(address: str, reading: Mapping[str, Any]) -> ChoiceError | None:
+    """What reading says if the file holds several networks."""
+    try:
+        read_network(address, **{name: v for name, v in reading.items() if name != "member"})
+    except InputError as error:
+        return error if isinstance(error, ChoiceError) and error.members else None
+    return None
 
 
 def _shown(address: str, storage_options: Mapping[str, Any] | None) -> str:
@@ -105,10 +132,15 @@ def _from_degrees(degrees: Any, reader: Reader) -> Network:
 
     try:
         sequence = as_degrees(degrees)
-        isolated = max(reader.declared_nodes(reader.options.nodes or 0) - len(sequence), 0)
+        isolated = reader.declared_nodes(max((reader.options.nodes or 0) - len(sequence), 0))
         network = network_with_degrees(np.pad(sequence, (0, isolated)))
     except InputError as error:
         raise reader.error(str(error)) from None
     return with_reading(
-        network, source=reader.name, notices=tuple(reader.notices), options=reader.options.given()
+        network,
+        source=reader.name,
+        columns=reader.columns,
+        notices=tuple(reader.notices),
+        warnings=tuple(reader.warnings),
+        options=reader.options.given(),
     )

@@ -7,34 +7,15 @@ from pfds_dist.errors import InputError, unknown_name
 from pfds_dist.readers.decoding import check_lines, to_utf8
 from pfds_dist.readers.formats.delimited import EDGE_LIST
 from pfds_dist.readers.formats.format import Format
+from pfds_dist.readers.formats.unread import refuse_unread
 from pfds_dist.readers.links import Links
 from pfds_dist.readers.reader import Reader
 from pfds_dist.readers.registry import FORMATS
 from pfds_dist.readers.tables.fields import Rows
 
-_REFUSED = {
-    rb"\x80[\x02-\x05]": "it is a Python pickle, which is never loaded; save the graph as GraphML",
-    rb"\xd0\xcf\x11\xe0": "it is an old or encrypted Excel file; save it as .xlsx or .csv",
-    rb"(?s).{257}ustar": "it is a tar archive; unpack it first",
-    rb"%PDF-": "it is a PDF document, not a network",
-}
-_REFUSED_TEXT = {
-    (
-        rb"(?is)\s*(<\?xml[^>]*>\s*)?(<!--.*?-->\s*)?<(!doctype html|html|head|body|h1|title|"
-        rb"meta)[\s>]"
-    ): ("it is a web page, not a network; the download probably failed"),
-    rb"version https://git-lfs": "it is a Git LFS pointer; fetch the file itself",
-    rb"\s*(\{\s*\"[^\"\n]*\"\s*:|\[\s*[\[{])": "JSON is not read; save the links as CSV or GraphML",
-    rb"\s*(strict )?(di)?graph\b[^\n\[]*\{": "DOT is not read; save the links as CSV or GraphML",
-    rb"(?i)\s*dl[\s,]+n\s*=": "UCINET's DL is not read; save the network for Pajek",
-    rb"\d{3}: [A-Z][A-Za-z ]+\s*$": "it is an error message, not a network; the download failed",
-}
-
 
 def _recognised(data: bytes, reader: Reader, *, binary: bool) -> Format | None:
-    for pattern, reason in (_REFUSED if binary else _REFUSED_TEXT).items():
-        if re.match(pattern, data[:4096]):
-            raise reader.error(reason)
+    refuse_unread(data, reader, binary=binary)
     formats = [found for found in FORMATS.values() if found.binary == binary]
     matches = itertools.chain(
         (f for f in formats if f.mark and re.match(f.mark, data[: 1 << 20])),
@@ -68,6 +49,8 @@ def file_links(data: bytes, reader: Reader) -> Links:
 def file_rows(data: bytes, reader: Reader) -> Rows:
     """The rows of a file that must be a plain table."""
     found, data = _prepared(data, reader, None)
-    if rows := found.rows or (not found.binary and EDGE_LIST.rows):
+    if rows := found.rows or (
+        found.by_lines and not found.binary and not found.mark and EDGE_LIST.rows
+    ):
         return rows(data, reader)
     raise reader.error(f"a table is needed here, and a {found.name} file is not read as one")

@@ -74,7 +74,7 @@ def _download(url: str) -> bytes:
 
 def unpack(data: bytes, name: str, reader: Reader) -> bytes:
     """Take off every layer of compression, and note the innermost file's suffix."""
-    limit = unpacked_limit(len(data))
+    limit, reader.packed = unpacked_limit(len(data)), len(data)
     for _ in range(_MOST_LAYERS + 1):
         stem, reader.suffix = os.path.splitext(name.lower())
         if reader.suffix in _PACKED_SUFFIXES:

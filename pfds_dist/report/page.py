@@ -113,10 +113,18 @@ def _content(result: StoredResult) -> dict[str, Any]:
         "kind": result.kind.name,
         "title": os.path.basename(about["source"]) or about["source"],
         "findings": findings(result),
-        "warnings": result.warnings,
+        "doubts": about.get("warnings", []),
+        "warnings": [w for w in result.warnings if w not in about.get("warnings", ())],
+        "first_links": [
+            f" {result.kind.sign} ".join(pair) for pair in about.get("first_links", ())
+        ],
         "reading": text.dropped(about),
         "rows": [
-            [row.statistic, row.model, *text.summary_cells(row)]
+            [
+                row.statistic,
+                text.model_cell(row, result.record["settings"]["samples"]),
+                *text.summary_cells(row),
+            ]
             for row in result.summary.itertuples()
         ],
         "diagnostics": list(text.diagnostic_lines(result)),

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from pfds_dist.network.graph import Network
+from pfds_dist.network.graph import Network, losses
 from pfds_dist.report.views import models_of, statistics_of
 from pfds_dist.results.stored import StoredResult
 from pfds_dist.wording import WIDTH, aligned, counted, number, printable, wrapped, z_text
@@ -29,10 +29,22 @@ def summary_cells(row: Any) -> list[str]:
     return [*values, z_text(row.z), p_text(row.p, row.samples)]
 
 
-def summary_table(summary: pd.DataFrame) -> str:
+def model_cell(row: Any, samples: int) -> str:
+    """The model, with the count of its samples if fewer than the run's gave a value."""
+    return (
+        f"{row.model} ({row.samples:,})"
+        if pd.notna(row.samples) and row.samples < samples
+        else row.model
+    )
+
+
+def summary_table(summary: pd.DataFrame, samples: int = 0) -> str:
     """The summary. Names too long for their column go on a line of their own."""
     rows = [["statistic", "model", "observed", "expected", "sd", "Z", "p"]]
-    rows += [[printable(r.statistic), r.model, *summary_cells(r)] for r in summary.itertuples()]
+    rows += [
+        [printable(r.statistic), model_cell(r, samples), *summary_cells(r)]
+        for r in summary.itertuples()
+    ]
     room = WIDTH - 1 - sum(1 + max(len(row[i]) for row in rows) for i in range(1, 7))
     names = [row[0] if i == 0 or row[0] != rows[i - 1][0] else "" for i, row in enumerate(rows)]
     cells = [
@@ -45,10 +57,9 @@ def summary_table(summary: pd.DataFrame) -> str:
 
 
 def dropped(about: Mapping[str, Any]) -> list[str]:
-    """What reading dropped and assumed, as sentences."""
-    kinds = (("self_loops_dropped", "loop"), ("duplicates_dropped", "repeated link"))
-    losses = " and ".join(counted(about[key], noun) for key, noun in kinds if about[key])
-    return [f"Dropped {losses}."] * bool(losses) + list(about["notices"])
+    """What reading dropped and assumed, as sentences, without its warnings."""
+    told = dict.fromkeys(filter(None, [losses(about), *about["notices"]]))
+    return [sentence for sentence in told if sentence not in about.get("warnings", ())]
 
 
 def reading_lines(network: Network) -> list[str]:
@@ -75,7 +86,11 @@ def diagnostic_lines(result: StoredResult) -> Iterable[str]:
 
 def summary_text(result: StoredResult) -> str:
     """The table, and the diagnostics below it."""
-    table = [summary_table(result.summary), ""] if len(result.summary) else []
+    table = (
+        [summary_table(result.summary, result.record["settings"]["samples"]), ""]
+        if len(result.summary)
+        else []
+    )
     return "\n".join(
         [*table, *(wrapped(printable(line), "  ") for line in diagnostic_lines(result))]
     ).rstrip()

@@ -1,7 +1,7 @@
 """From the parts of a finished run to its tables, arrays and diagnostics."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -83,7 +83,10 @@ def combine(context: Context, record: Record) -> tuple[dict[str, bytes], Record]
         if statistic.table:
             diagnostics |= statistic.diagnose(tables[statistic.name], classes)
     diagnostics = _plain(diagnostics)
-    notes = [
+    doubts = record["network"].get("warnings", ())
+    notes = [{"model": "", "level": "warning", "text": doubt} for doubt in doubts]
+    notes += _undefined_notes(tables["summary"], context.settings.samples)
+    notes += [
         {"model": model.name, "level": level, "text": text}
         for model in trusted
         for level, text in model.notes(diagnostics.get(model.name, {}), context.settings.samples)
@@ -107,6 +110,18 @@ def _summary(
     frame = pd.DataFrame(rows, columns=["statistic", "model", *_NUMBERS, "samples"])
     kinds = {"statistic": str, "model": str, "samples": "Int64"} | dict.fromkeys(_NUMBERS, float)
     return frame.astype(kinds)
+
+
+def _undefined_notes(summary: pd.DataFrame, samples: int) -> Iterator[dict[str, str]]:
+    """Of statistics that had no finite value for some surrogates, or for any but the network."""
+    for row in summary[summary["samples"].notna()].itertuples():
+        valued = row.samples if np.isfinite(row.mean) else samples * np.isnan(row.observed)
+        if valued < samples:
+            text = (
+                f"{row.statistic} was infinite or undefined in {samples - valued:,} of {samples:,} "
+                f"samples of {row.model}. Its mean, Z and p are of the other {valued:,} alone."
+            )
+            yield {"model": row.model, "level": "warning", "text": text}
 
 
 def _statistic_tables(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -10,7 +11,7 @@ import pandas as pd
 
 from pfds_dist.errors import InputError, StoreError, unknown_name
 from pfds_dist.estimates.correlations import correlation_profile, profile_z_score
-from pfds_dist.network.graph import Network
+from pfds_dist.network.graph import Network, Reading, with_reading
 from pfds_dist.network.kinds.kind import Kind
 from pfds_dist.network.kinds.registry import kind_of, switches_of
 from pfds_dist.store.encoding import ARRAYS, from_parquet, from_zarr, release_memory, table_file
@@ -84,7 +85,9 @@ class StoredResult:
     def network(self) -> Network:
         """The network that was analysed."""
         edges, labels = self.arrays["edges"].values, self.arrays["labels"].values
-        return Network(edges, labels=labels, **switches_of(self.kind))
+        about = self.record["network"]
+        reading = {f.name: _frozen(about[f.name]) for f in fields(Reading) if f.name in about}
+        return with_reading(Network(edges, labels=labels, **switches_of(self.kind)), **reading)
 
     @property
     def kind(self) -> Kind:
@@ -155,6 +158,12 @@ class StoredResult:
             model["counts"].values[first, second],
             model["counts_sd"].values[first, second],
         )
+
+
+def _frozen(value: Any) -> Any:
+    """A value of the record as a `Reading` holds it."""
+    items = list(map(list, value.items())) if isinstance(value, dict) else value
+    return tuple(map(_frozen, items)) if isinstance(items, list) else value
 
 
 def finished_record(folder: Folder) -> Record:

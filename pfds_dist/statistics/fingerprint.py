@@ -24,6 +24,8 @@ _RELEASED_HOMES = {
     "pfds_dist.api.result": "pfds_dist.result",
 }
 """Stored digests name our public functions by the modules that held them in format 1."""
+_LATER_FIELDS = {("Reading", "warnings")}
+"""They also lack what our objects have gained since."""
 
 
 def is_installed(module: types.ModuleType) -> bool:
@@ -118,6 +120,7 @@ def _state(thing: Any) -> Iterator[Any]:
             name: value
             for name, value in vars(thing).items()
             if "cache" not in name
+            and (type(thing).__qualname__, name) not in _LATER_FIELDS
             and not isinstance(getattr(type(thing), name, None), functools.cached_property)
         }
         return

@@ -248,6 +248,6 @@ def test_a_matrix_with_blank_or_misspelt_row_names(tmp_path):
     right = with_rows("ann", "bob", "cy", "dee")
     assert not right.reading.notices
     assert pairs(with_rows("", "", "", "")) == pairs(right) == ["ann-bob", "bob-cy", "cy-dee"]
-    assert (
-        "such as 'cyy', are on one side" in with_rows("ann", "bob", "cyy", "dee").reading.notices[0]
-    )
+    misspelt = with_rows("ann", "bob", "cyy", "dee")
+    assert pairs(misspelt) == ["ann-bob", "bob-cyy", "cyy-dee"]
+    assert "row 'cyy' and column 'cy'" in misspelt.reading.warnings[0]

@@ -1,75 +1,96 @@
-"""Formats that declare nodes by id and then links between the ids: GML, GraphML and GEXF."""
+"""Formats that declare nodes by id and then links between the ids: GML, GraphML, GEXF and JSON."""
 
-from dataclasses import dataclass, field
+from array import array
 
 import numpy as np
 import pyarrow as pa
 
 from pfds_dist.readers.links import Links, distinct_labels
 from pfds_dist.readers.reader import Reader, excerpt
-from pfds_dist.readers.tables.fields import to_numbers
+from pfds_dist.readers.tables.numbers import to_numbers
 
 Attributes = dict[str, str]
+_ONE_WAY = {"true": 1, "directed": 1, "false": 0, "undirected": 0, "mutual": 0}
+_UNSAID = 2
 
 
-@dataclass
 class DeclaredGraph:
-    """Nodes and links as attributes, each with its line. Attribute names are in lower case."""
+    """It takes nodes and links as attributes with names in lower case, and keeps only what counts.
 
-    name: str = ""
-    directed: bool = False
-    nodes: list[tuple[int, Attributes]] = field(default_factory=list)
-    edges: list[tuple[int, Attributes]] = field(default_factory=list)
+    A link may come before its nodes, so each id has a code from when it is first met.
+    """
 
-    def links(self, reader: Reader, *, named: bool = True) -> Links:
-        """With `named`, nodes are labelled by their label or name, where those are distinct."""
-        number: dict[str, int] = {}
-        for line, node in self.nodes:
-            if "id" not in node or node["id"] in number:
-                problem = (
-                    f"the id {excerpt(node['id'])} twice"
-                    if "id" in node
-                    else "a node without an id"
-                )
-                raise reader.error(f"the file has {problem}", line)
-            number[node["id"]] = len(number)
-        pairs = np.empty((len(self.edges), 2), np.int32)
-        for i, (line, edge) in enumerate(self.edges):
-            for j, end in enumerate(("source", "target")):
-                if edge.get(end) not in number:
-                    problem = (
-                        f"{excerpt(edge[end])}, which is no node" if end in edge else "nothing"
-                    )
-                    raise reader.error(f"the {end} of a link is {problem}", line)
-                pairs[i, j] = number[edge[end]]
-        names = [node.get("label") or node.get("name") if named else None for _, node in self.nodes]
-        kinds = {
-            "true": True,
-            "directed": True,
-            "false": False,
-            "undirected": False,
-            "mutual": False,
-        }
-        arcs = [kinds.get(edge.get("direction", ""), self.directed) for _, edge in self.edges]
-        links = Links(
-            pairs, distinct_labels(names, list(number), reader), arcs=np.array(arcs, bool)
-        )
-        links.two_mode = len({node.get("bipartite") for _, node in self.nodes} - {None}) == 2
-        self._add_weights(links, reader)
-        return links
-
-    def _add_weights(self, links: Links, reader: Reader) -> None:
+    def __init__(self, reader: Reader, name: str = "", directed: bool = False) -> None:
+        self._reader, self.name, self.directed = reader, name, directed
+        self.ids: list[str] = []
+        self._names: list[str | None] = []
+        self._codes: dict[str, int] = {}
+        self._nodes, self._ends, self._lines = array("i"), array("i"), array("q")
+        self._node_lines, self._directions = array("q"), bytearray()
+        self._modes: set[str | None] = set()
         asked = reader.options.weight
-        wanted = [str(asked).lower()] if asked is not None else ["weight", "value"]
-        key = next((k for k in wanted if any(k in edge for _, edge in self.edges)), None)
-        if key is None and asked is not None:
-            raise reader.error(f"no link has the attribute {asked!r}")
+        keys = [str(asked).lower()] if asked is not None else ["weight", "value"]
+        self._weights: dict[str, list[str | None]] = {key: [] for key in keys}
+        self._weighted: set[str] = set()
+        self._problem: tuple[str, int] | None = None
+
+    def add_node(self, line: int, node: Attributes) -> None:
+        """One without an id can have no link."""
+        name = node.get("label") or node.get("name")
+        self._names.append(name)
+        self.ids.append(node["id"] if "id" in node else f"node {len(self._names)}")
+        self._nodes.append(self._codes.setdefault(self.ids[-1], len(self._codes)))
+        self._node_lines.append(line)
+        self._modes.add(node.get("bipartite"))
+
+    def add_edge(self, line: int, edge: Attributes) -> None:
+        """Its `direction`, if it has one, counts before the graph's."""
+        for end in ("source", "target"):
+            if end not in edge:
+                self._problem = self._problem or (f"the {end} of a link is nothing", line)
+            self._ends.append(self._codes.setdefault(edge.get(end, ""), len(self._codes)))
+        self._lines.append(line)
+        self._directions.append(_ONE_WAY.get(edge.get("direction", ""), _UNSAID))
+        for key, values in self._weights.items():
+            if key in edge:
+                self._weighted.add(key)
+            if self._reader.options.threshold is not None:
+                values.append(edge.get(key))
+
+    def links(self, *, named: bool = True) -> Links:
+        """With `named`, nodes are labelled by their label or name, where those are distinct."""
+        reader, declared = self._reader, np.frombuffer(self._nodes, np.int32)
+        number = np.full(len(self._codes), -1, np.int32)
+        number[declared[::-1]] = np.arange(len(declared))[::-1]
+        if len(again := np.flatnonzero(number[declared] != np.arange(len(declared)))):
+            twice = excerpt(self.ids[again[0]])
+            raise reader.error(f"the file has the id {twice} twice", self._node_lines[again[0]])
+        if self._problem:
+            raise reader.error(*self._problem)
+        ends = number[np.frombuffer(self._ends, np.int32)]
+        if (ends < 0).any():
+            at = int(np.argmax(ends < 0))
+            stranger = excerpt(list(self._codes)[self._ends[at]])
+            problem = (
+                f"the {('source', 'target')[at % 2]} of a link is {stranger}, which is no node"
+            )
+            raise reader.error(problem, self._lines[at // 2])
+        directions = np.frombuffer(self._directions, np.uint8)
+        links = Links(
+            ends.reshape(-1, 2),
+            distinct_labels(self._names if named else [None] * len(self.ids), self.ids, reader),
+            arcs=np.where(directions == _UNSAID, self.directed, directions == 1),
+            two_mode=len(self._modes - {None}) == 2,
+        )
+        key = next((key for key in self._weights if key in self._weighted), None)
+        if key is None and reader.options.weight is not None:
+            raise reader.error(f"no link has the attribute {reader.options.weight!r}")
         links.weighted = key is not None
         if key is not None and reader.options.threshold is not None:
             # These formats leave a weight of 1 out.
-            values = [edge.get(key, "1" if key == "weight" else "") for _, edge in self.edges]
-            lines = np.array([line for line, _ in self.edges])
-            links.weights = to_numbers(pa.array(values, pa.string()), lines, reader)
+            values = pa.array(self._weights[key], pa.string()).fill_null("1" * (key == "weight"))
+            links.weights = to_numbers(values, np.frombuffer(self._lines, np.int64), reader)
+        return links
 
 
 def chosen_graph(graphs: list[DeclaredGraph], reader: Reader) -> DeclaredGraph:

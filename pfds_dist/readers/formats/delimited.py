@@ -1,5 +1,7 @@
 """Delimited text: finding its delimiter, its comments, and what the comments declare."""
 
+import contextlib
+import json
 import re
 from dataclasses import replace
 
@@ -10,15 +12,22 @@ import pyarrow.compute as pc
 from pfds_dist.errors import InputError
 from pfds_dist.readers.formats.format import Format
 from pfds_dist.readers.links import Links, named_links
+from pfds_dist.readers.read_options import listed_numbers
 from pfds_dist.readers.reader import Reader, excerpt
-from pfds_dist.readers.tables.as_list import MOST_TITLE_ROWS, is_title, read_table, usual_width
-from pfds_dist.readers.tables.columns import named_pair
-from pfds_dist.readers.tables.fields import SPACE, Rows, split_line, text_rows
+from pfds_dist.readers.tables.dialect import COMMENT, find_delimiter, first_lines
+from pfds_dist.readers.tables.fields import (
+    ERROR_CELL,
+    SPACE,
+    Rows,
+    split_line,
+    text_rows,
+    usual_width,
+)
+from pfds_dist.readers.tables.table import read_table
 
-COMMENT = "#%"
 ISOLATED = "# isolated node:"
 """Starts a comment that names a node without links, as `pfds sample` writes them."""
-_CANDIDATES = ("\t", ";", ",", "|", SPACE)
+_ISOLATED_JSON = "# isolated node, in JSON:"
 _ATTRIBUTES = re.compile(
     rb"[ \t]\{(?:[^\n]*?'weight': (?:np\.\w+\()?([-+.\w]+))?[^\n]*\}[ \t]*$", re.M
 )
@@ -26,62 +35,21 @@ _TAB_AND_MORE = re.compile(rb"^(?![#%])(?=[^\n]*\t)(?:\t|[^\n]*(?:\S +\S|\t\t))"
 _TRAILING_REMARK = re.compile(rb"[ \t]#[ \t][^\"\n]*$", re.M)
 
 
-def first_lines(data: bytes, comment: str = COMMENT) -> tuple[list[str], list[str]]:
-    """The comments at the top of a text, and its first 200 other lines."""
-    remarks: list[str] = []
-    lines: list[str] = []
-    size = 0
-    for match in re.finditer(rb"[^\n]+", data):
-        line = match[0].decode()
-        if comment and line.lstrip(" ").startswith(tuple(comment)):
-            remarks += [] if lines else [line.strip()]
-        elif line.strip(" \t,;|"):
-            lines.append(line)
-            size += len(line)
-            if len(lines) == 200 or (size > 1 << 20 and len(lines) > 2):
-                break
-    return remarks, lines
-
-
-def _fit(lines: list[str], delimiter: str) -> float:
-    """The share of the lines that this delimiter splits alike, or that are a title."""
-    rows = [split_line(line, delimiter) for line in lines]
-    split = [row for row in rows if sum(map(bool, row)) >= 2]
-    if not split:
-        return 0
-    width, titles = usual_width(split), 0
-    while titles < min(MOST_TITLE_ROWS, len(rows) // 2) and len(rows[titles]) != width:
-        if not is_title(lines[titles].split(), rows[titles + 1 :]):
-            break
-        titles += 1
-    good = [1 if len(row) == width else 0.9 for row in rows[titles:] if sum(map(bool, row)) >= 2]
-    headed = any(len(row) == width and named_pair(row) for row in rows[:MOST_TITLE_ROWS])
-    return (titles + sum(good)) / len(rows) + 0.2 * headed
-
-
-def _guess_delimiter(lines: list[str]) -> str:
-    """The delimiter that fits best. Of equally good ones, the one least likely to be in a name."""
-    if all(
-        re.fullmatch(r"[^\s,;]+ +[^\s,;]+ +-?\d+,\d+\s*|\S+\|\S+ \S+\|\S+( \S+)?", s)
-        for s in lines[1:] or [""]
-    ):
-        return SPACE  # a decimal comma, or names such as sp|P12345
-    fits = {delimiter: _fit(lines, delimiter) for delimiter in _CANDIDATES}
-    fits[SPACE] -= 0.1 * (max(fits[d] for d in _CANDIDATES[:-1]) > 0.85)
-    return max(_CANDIDATES, key=fits.__getitem__) if any(fits.values()) else SPACE
-
-
 def delimited_rows(data: bytes, reader: Reader) -> tuple[Rows, list[str], str]:
     """The rows of a text, the comments above them, and the delimiter."""
     options = reader.options
     comment, delimiter = COMMENT if options.comment is None else options.comment, options.delimiter
+    if skipped := listed_numbers(options.skip_lines):
+        pieces = data.split(b"\n", max(skipped))
+        data = b"\n".join(b"" if i in skipped else piece for i, piece in enumerate(pieces, 1))
     if hint := re.match(rb"\"?sep=([^\w\s\"]|\t)\"?[^\w\n]*(?=\n)", data):  # Excel's
         data, delimiter = data[hint.end() :], delimiter or hint[1].decode("latin-1")
     remarks, lines = first_lines(data, comment)
     if lines and all(line.rstrip().endswith("}") for line in lines) and _ATTRIBUTES.search(data):
         data = _ATTRIBUTES.sub(rb" \1", data)  # NetworkX writes a dict after each link
         lines = first_lines(data, comment)[1]
-    delimiter = delimiter or _guess_delimiter(lines)
+    delimiter = delimiter or find_delimiter(data, lines, comment, reader)
+    reader.delimiter = delimiter
     if "#" in comment and b"# " in data:
         if delimiter == SPACE:
             data = _TRAILING_REMARK.sub(b"", data)
@@ -107,8 +75,8 @@ def read_delimited(data: bytes, reader: Reader) -> Links:
         reader.options = replace(reader.options, delimiter=SPACE)
         return read_delimited(data, reader)
     if reader.format == "edgelist":
-        if data.startswith(b"0,1\n") and reader.options.header is None and reader.columns[0] == "1":
-            reader.notice(
+        if reader.known is None and _may_be_pandas(data, links, reader):
+            reader.warn(
                 "The first row, 0,1, was taken as a link; if pandas wrote it, see --header."
             )
         _heed_remarks(remarks, links, reader)
@@ -117,12 +85,46 @@ def read_delimited(data: bytes, reader: Reader) -> Links:
     return links
 
 
+def _may_be_pandas(data: bytes, links: Links, reader: Reader) -> bool:
+    """A list from 0 often starts with the link 0,1 too, but it then goes on in order."""
+    if (
+        not data.startswith(b"0,1\n")
+        or reader.options.header is not None
+        or reader.columns[0] != "1"
+    ):
+        return False
+    return not re.match(rb"0,1\n[01],", data) or bool(
+        (links.pairs[1:] == links.pairs[0]).all(axis=1).any()
+    )
+
+
+def isolated_remark(name: str) -> str:
+    """The comment that names a node without links."""
+    plain = f"{ISOLATED} {name}"
+    return (
+        plain
+        if name.isprintable() and _isolated_name(plain) == name
+        else f"{_ISOLATED_JSON} {json.dumps(name)}"
+    )
+
+
+def _isolated_name(remark: str) -> str | None:
+    if remark.startswith(_ISOLATED_JSON):
+        with contextlib.suppress(ValueError, RecursionError):
+            return (
+                str(json.loads(remark.removeprefix(_ISOLATED_JSON)))
+                .encode(errors="replace")
+                .decode()
+            )
+    if remark.startswith(ISOLATED):
+        return " ".join(split_line(remark.removeprefix(ISOLATED).strip(), SPACE))
+    return None
+
+
 def _heed_remarks(remarks: list[str], links: Links, reader: Reader) -> None:
     """What SNAP and KONECT declare in their first comment, and our own isolated nodes."""
-    if isolated := [r.removeprefix(ISOLATED) for r in remarks if r.startswith(ISOLATED)]:
-        names = pa.array(
-            [" ".join(split_line(r.strip(), SPACE)) for r in isolated], pa.large_string()
-        )
+    if isolated := [name for name in map(_isolated_name, remarks) if name is not None]:
+        names = pa.array(isolated, pa.large_string())
         fresh = pc.unique(names.filter(pc.invert(pc.is_in(names, links.labels))))
         links.labels = pa.concat_arrays([links.labels, fresh])
     kind = re.match(
@@ -148,7 +150,12 @@ def _check_commented_links(
     for match in re.finditer(rb"(?m)^[#%][^\s#%][^\n]*", data):
         line = match[0].decode()
         fields = split_line(line, delimiter)
-        if len(fields) != width or fields[0][1:] in reader.columns or fields[-1] in reader.columns:
+        if (
+            re.match(ERROR_CELL, line)
+            or len(fields) != width
+            or fields[0][1:] in reader.columns
+            or fields[-1] in reader.columns
+        ):
             continue
         number = data.count(b"\n", 0, match.start()) + 1
         if pc.any(pc.starts_with(links.labels, line[0])).as_py():
@@ -158,7 +165,7 @@ def _check_commented_links(
                 number,
             )
         if number > rows.lines[0] or pc.index(links.labels, fields[1]).as_py() >= 0:
-            reader.notice(f"Lines such as {excerpt(line)} were skipped as comments; see --comment.")
+            reader.warn(f"Lines such as {excerpt(line)} were skipped as comments; see --comment.")
             return
 
 

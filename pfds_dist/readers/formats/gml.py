@@ -8,8 +8,9 @@ from pfds_dist.readers.formats.format import Format
 from pfds_dist.readers.links import Links
 from pfds_dist.readers.reader import MAX_DEPTH, Reader, excerpt
 
-_TOKEN = re.compile(r'\n|#[^\n]*|"[^"]*"?|[\[\]]|[^\s\[\]"]+')
+_TOKEN = re.compile(rb'\n|#[^\n]*|"[^"]*"?|[\[\]]|[^\s\[\]"]+')
 _KEY = re.compile(r"[A-Za-z_][\w.-]*")
+_ITEMS = (["graph", "node"], ["graph", "edge"])
 _ENTITY = re.compile(r"&#?\w{1,30};")
 
 
@@ -18,15 +19,19 @@ def read_gml(data: bytes, reader: Reader) -> Links:
     graphs: list[DeclaredGraph] = []
     path: list[str] = []
     item: Attributes = {}
-    key, line = None, 1
-    for match in _TOKEN.finditer(data.decode()):
-        token = match[0]
+    key, line, opened = None, 1, 1
+    for match in _TOKEN.finditer(data):
+        token = match[0].decode()
         if token == "\n":
             line += 1
         elif token[0] == "#":
             continue
         elif key is None:
             if token == "]" and path:
+                if path in _ITEMS:
+                    (graphs[-1].add_node if path[1] == "node" else graphs[-1].add_edge)(
+                        opened, item
+                    )
                 path.pop()
             elif _KEY.fullmatch(token):
                 key = token.lower()
@@ -37,10 +42,9 @@ def read_gml(data: bytes, reader: Reader) -> Links:
             if len(path) > MAX_DEPTH:
                 raise reader.error(f"lists are nested deeper than the limit of {MAX_DEPTH}", line)
             if path == ["graph"]:
-                graphs.append(DeclaredGraph())
-            elif path in (["graph", "node"], ["graph", "edge"]):
-                item = {}
-                (graphs[-1].nodes if key == "node" else graphs[-1].edges).append((line, item))
+                graphs.append(DeclaredGraph(reader))
+            elif path in _ITEMS:
+                item, opened = {}, line
             key = None
         elif token == "]":
             raise reader.error(f"the key {excerpt(key)} has no value", line)
@@ -54,14 +58,14 @@ def read_gml(data: bytes, reader: Reader) -> Links:
                 graphs[-1].directed = token.lower() in ("1", "true")
             elif path == ["graph"] and key in ("name", "label"):
                 graphs[-1].name = token
-            elif path in (["graph", "node"], ["graph", "edge"]):
+            elif path in _ITEMS:
                 item[key] = token
             key = None
     if path or key:
         raise reader.error(
             "the file ends inside a list; it is cut off", line - data.endswith(b"\n")
         )
-    return chosen_graph(graphs, reader).links(reader)
+    return chosen_graph(graphs, reader).links()
 
 
 _MARK = rb"(?i)(\s*(#[^\n]*|(creator|version|comment)\s[^\n]*)\n)*+\s*graph\s*\["

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 _COMPRESSED = 15
+_MOST_LEVELS = 100
 
 
 def _check_size(data: bytes, limit: int) -> None:
@@ -21,6 +22,10 @@ def _check_size(data: bytes, limit: int) -> None:
             start = zlib.decompressobj().decompress(data[position + 8 : position + 4096], 8)
             total += int.from_bytes(start[4:], order)
         position += 8 + size
+    _check_total(total, limit)
+
+
+def _check_total(total: int, limit: int) -> None:
     if total > limit:
         sys.exit(f"it unpacks to more than the limit of {limit:,} bytes")
 
@@ -35,16 +40,68 @@ def _matrices(name: str, value: Any) -> Iterator[tuple[str, np.ndarray]]:
         yield name, entries.data
         yield f"{name} places", np.array([entries.row, entries.col])
         yield f"{name} shape", np.array(entries.shape)
-    elif isinstance(value, np.ndarray) and value.ndim == 2 and value.dtype.kind in "biuf":
+    elif isinstance(value, np.ndarray) and value.ndim in (2, 3) and value.dtype.kind in "biuf":
         yield name, value
+    elif isinstance(value, list) or (isinstance(value, np.ndarray) and value.dtype.kind == "O"):
+        for i, inner in enumerate(value if isinstance(value, list) else value.ravel("F"), 1):
+            yield from _matrices(f"{name}:{i}", inner)
+
+
+class _Hdf5:
+    """Version 7.3, as the values that SciPy gives for the older ones. Axes are stored reversed."""
+
+    def __init__(self, data: bytes, limit: int) -> None:
+        import h5py
+
+        self._h5py, self._limit, self._total = h5py, limit, 0
+        self.file = h5py.File(io.BytesIO(data), "r")
+
+    def _read(self, dataset: Any) -> np.ndarray:
+        if dataset.is_virtual or dataset.external:
+            sys.exit("it refers to other files")
+        self._total += dataset.size * dataset.dtype.itemsize + 1000
+        _check_total(self._total, self._limit)
+        return dataset[()]
+
+    def value(self, item: Any, depth: int = 0) -> Any:
+        if depth > _MOST_LEVELS:
+            sys.exit("its structs are nested too deep")
+        if isinstance(item, self._h5py.Group):
+            own = {
+                k: item[k]
+                for k in item
+                if isinstance(item.get(k, getlink=True), self._h5py.HardLink)
+            }
+            if "MATLAB_sparse" not in item.attrs:
+                return {
+                    k: self.value(v, depth + 1) for k, v in own.items() if not k.startswith("#")
+                }
+            from scipy.sparse import csc_array
+
+            values, rows, starts = (
+                self._read(own[k]) if k in own else np.empty(0, int) for k in ("data", "ir", "jc")
+            )
+            shape = int(item.attrs["MATLAB_sparse"]), len(starts) - 1
+            return csc_array((values, rows.astype(np.int64), starts.astype(np.int64)), shape=shape)
+        if item.attrs.get("MATLAB_class") == b"char" or item.attrs.get("MATLAB_empty"):
+            return None
+        values = np.squeeze(self._read(item).T)
+        if values.dtype.kind == "O":
+            return [self.value(self.file[place], depth + 1) for place in values.ravel("F")]
+        return values
 
 
 if __name__ == "__main__":
-    from scipy.io import loadmat
+    content, most = sys.stdin.buffer.read(), int(sys.argv[1])
+    if content.startswith(b"MATLAB 7.3"):
+        hdf5 = _Hdf5(content, most)
+        variables = hdf5.value(hdf5.file)
+    else:
+        from scipy.io import loadmat
 
-    content = sys.stdin.buffer.read()
-    _check_size(content, int(sys.argv[1]))
-    found: Any = dict(_matrices("", loadmat(io.BytesIO(content), simplify_cells=True)))
+        _check_size(content, most)
+        variables = loadmat(io.BytesIO(content), simplify_cells=True)
+    found: Any = dict(_matrices("", variables))
     output = io.BytesIO()
     np.savez(output, **found)
     sys.stdout.buffer.write(output.getvalue())

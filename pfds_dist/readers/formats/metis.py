@@ -9,7 +9,8 @@ from pfds_dist.readers.formats.format import Format
 from pfds_dist.readers.formats.neighbour_lists import list_entries
 from pfds_dist.readers.links import Links, numbered
 from pfds_dist.readers.reader import Reader
-from pfds_dist.readers.tables.fields import SPACE, plain_blocks, to_node_numbers, to_numbers
+from pfds_dist.readers.tables.fields import SPACE, plain_blocks
+from pfds_dist.readers.tables.numbers import to_node_numbers, to_numbers
 
 _SIZES = re.compile(
     rb"(?:[ \t]*(?:%[^\n]*)?\n)*+[ \t]*(\d{1,30})[ \t]+(\d{1,30})(?:[ \t]+([01]{1,3})(?:[ "
@@ -62,7 +63,8 @@ def is_metis(data: bytes, reader: Reader) -> bool:
     if not sizes or int(sizes[2]) < 1:
         return False
     lines = data.count(b"\n", sizes.end()) - data.count(b"\n%", sizes.end() - 1)
-    if not int(sizes[1]) - 1 <= lines <= int(sizes[1]) + 2:
+    blank = data.count(b"\n", len(data.rstrip()))  # at the end, these may be nodes or nothing
+    if not lines - blank - 2 <= int(sizes[1]) <= lines + 1:
         return False
     try:
         read_metis(data, reader)

@@ -6,10 +6,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from pfds_dist.readers.formats.delimited import COMMENT, delimited_rows, first_lines
+from pfds_dist.readers.formats.delimited import delimited_rows
 from pfds_dist.readers.formats.format import Format
 from pfds_dist.readers.links import Links, interleave, named_links
 from pfds_dist.readers.reader import Reader
+from pfds_dist.readers.tables.dialect import COMMENT, first_lines
 from pfds_dist.readers.tables.fields import SPACE, Block, Rows, plain_blocks
 
 _RELATIONS = {"pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp", "interacts", "interacts with"}

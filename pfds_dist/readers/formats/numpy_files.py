@@ -10,6 +10,7 @@ from pfds_dist.readers.formats.format import Format
 from pfds_dist.readers.links import Links
 from pfds_dist.readers.reader import Reader
 from pfds_dist.readers.source import packed_format
+from pfds_dist.readers.stacks import chosen_array
 
 
 def _arrays(data: bytes, reader: Reader) -> dict[str, Any]:
@@ -17,9 +18,12 @@ def _arrays(data: bytes, reader: Reader) -> dict[str, Any]:
     with reader.library_errors("a NumPy file"):
         loaded = np.load(io.BytesIO(data), allow_pickle=False)
         if isinstance(loaded, np.ndarray):
+            reader.declared_nodes(max(loaded.shape, default=0))
             return {"array": loaded}
         if not {"format", "shape", "data"} <= set(loaded):
-            return dict(loaded)
+            arrays = dict(loaded)
+            reader.declared_nodes(max(size for a in arrays.values() for size in (0, *a.shape)))
+            return arrays
         from scipy.sparse import load_npz
 
         reader.declared_nodes(int(loaded["shape"].max()))
@@ -32,8 +36,7 @@ def _arrays(data: bytes, reader: Reader) -> dict[str, Any]:
 def read_numpy(data: bytes, reader: Reader) -> Links:
     """A matrix or an array of edges."""
     arrays = _arrays(data, reader)
-    names = [name for name, array in arrays.items() if array.ndim == 2] or list(arrays)
-    return array_links(arrays[names[reader.choose_member("array", names)]], reader, text=True)
+    return array_links(chosen_array(arrays, "array", reader, stacked_last=False), reader, text=True)
 
 
 NUMPY = Format(

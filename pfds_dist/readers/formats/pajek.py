@@ -1,6 +1,8 @@
 """Pajek networks (.net) and projects (.paj)."""
 
+import itertools
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +13,8 @@ from pfds_dist.readers.formats.format import Format
 from pfds_dist.readers.formats.neighbour_lists import list_entries
 from pfds_dist.readers.links import Links, distinct_labels, numbered
 from pfds_dist.readers.reader import Reader, excerpt
-from pfds_dist.readers.tables.fields import SPACE, Block, plain_blocks, to_node_numbers, to_numbers
+from pfds_dist.readers.tables.fields import SPACE, Block, plain_blocks
+from pfds_dist.readers.tables.numbers import to_node_numbers, to_numbers
 
 _HEADING = re.compile(rb"(?m)^[ \t]*\*(\w*)([^\n]*)")
 _VERTEX = re.compile(r'\s*(\d{1,12})(?:\s+(?:"((?:[^"\\]|\\.)*|[^"]*)"|(\S+)))?(?!\S)')
@@ -51,7 +54,11 @@ def _networks(data: bytes, reader: Reader) -> list[_Section]:
             raise reader.error(f"unknown Pajek section {excerpt('*' + kind)}", line)
         inside = kind == "network"
     networks = [network for network in networks if network[1]]
-    return networks[reader.choose_member("network", [name for name, _ in networks])][1]
+    if len(networks) == 1 and str(reader.options.member) != networks[0][0]:
+        return networks[0][1]  # --member may name one of its relations
+    chosen = reader.choose_member("network", [name for name, _ in networks])
+    reader.member_used = True
+    return networks[chosen][1]
 
 
 def _labels(section: _Section, nodes: int, reader: Reader) -> pa.Array:
@@ -75,13 +82,47 @@ def _pairs(block: Block, kind: str, nodes: int, reader: Reader) -> tuple[np.ndar
     sources = to_node_numbers(block.column(0), block.lines, nodes, reader)
     if kind.endswith("list"):
         values, row = list_entries(block, 1)
+        values = pc.utf8_ltrim(values, "-")  # the sign only asks for a dotted line
         targets = to_node_numbers(values, block.lines[row], nodes, reader)
         return np.column_stack([sources[row], targets]), np.ones(len(row))
     targets = to_node_numbers(block.column(1), block.lines, nodes, reader)
     # A weight may be left out, and drawing options may follow at once.
     third = block.column(2)
-    third = pc.if_else(pc.match_substring_regex(third, r"^[-+.\d]"), third, "1")
+    third = pc.if_else(pc.match_substring_regex(third, r"(?i)^([-+.\d]|(nan?|inf)$)"), third, "1")
     return np.column_stack([sources, targets]), to_numbers(third, block.lines, reader)
+
+
+def _relations(section: _Section) -> tuple[str, list[str]]:
+    """The number of the section's relation or "", and its name if it has one."""
+    found = re.match(r':\s*(\d+)\s*(?:"([^"]*)"|(\S+))?', " ".join(section.arguments))
+    return (found[1], [name for name in found.groups()[1:] if name]) if found else ("", [])
+
+
+def _by_relation(block: Block, default: str) -> Iterator[tuple[str, Block]]:
+    """A line may start with the number of its own relation, as in "2: 3 4"."""
+    first = block.column(0)
+    marked = pc.match_substring_regex(first, r"^\d+:$").to_numpy(False)
+    if not marked.any():
+        yield default, block
+        return
+    yield default, Block(block.fields.filter(~marked), block.lines[~marked])
+    for mark in pc.unique(first.filter(marked)).to_pylist():
+        own = pc.equal(first, mark).to_numpy(False)
+        yield mark[:-1], Block(pc.list_slice(block.fields.filter(own), 1), block.lines[own])
+
+
+def _chosen(relations: list[str], names: dict[str, str], reader: Reader) -> list[bool]:
+    """For each piece of the links, whether its relation is wanted."""
+    numbers = sorted(set(relations), key=lambda number: (len(number), number))
+    titles = [names.get(number, number or "unnumbered") for number in numbers]
+    if len(numbers) > 1 and (reader.options.member is None or reader.member_used):
+        listed = ", ".join(map(excerpt, titles[:12]))
+        reader.warn(f"The relations {listed} were merged; --member picks one.")
+    elif reader.options.member is not None and not reader.member_used and numbers:
+        asked = str(reader.options.member)
+        chosen = asked if asked in numbers else numbers[reader.choose_member("relation", titles)]
+        return [relation == chosen for relation in relations]
+    return [True] * len(relations)
 
 
 def _matrix(
@@ -106,19 +147,32 @@ def read_pajek(data: bytes, reader: Reader) -> Links:
         raise reader.error("a Pajek network starts with *Vertices and their number", vertices.line)
     nodes, first_mode = reader.declared_nodes(counts[0], vertices.line), sum(counts[1:])
     labels = _labels(vertices, nodes, reader)
-    pairs, weights, arcs = [np.empty((0, 2), np.int32)], [np.empty(0)], [np.empty(0, bool)]
+    pieces, relations = [], []
+    names: dict[str, str] = {}
     for section in sections:
         if section.kind == "vertices":
             raise reader.error("a second *Vertices needs a *Network line before it", section.line)
+        default, title = _relations(section)
+        names |= dict.fromkeys([default] * len(title), "".join(title))
         if section.kind == "matrix":
-            found = [_matrix(section, nodes, first_mode, reader)]
+            found = [(default, _matrix(section, nodes, first_mode, reader))]
         else:
             blocks = plain_blocks(section.body, SPACE, "%", section.line)
-            found = [_pairs(block, section.kind, nodes, reader) for block in blocks]
-        for some, weight in found:
-            pairs.append(some)
-            weights.append(weight)
-            arcs.append(np.full(len(some), not section.kind.startswith("edges")))
+            found = [
+                (r, _pairs(b, section.kind, nodes, reader))
+                for block in blocks
+                for r, b in _by_relation(block, default)
+            ]
+        for relation, (some, weight) in found:
+            if len(some):
+                relations.append(relation)
+                pieces.append(
+                    (some, weight, np.full(len(some), not section.kind.startswith("edges")))
+                )
+    empty = np.empty((0, 2), np.int32), np.empty(0), np.empty(0, bool)
+    pairs, weights, arcs = zip(
+        empty, *itertools.compress(pieces, _chosen(relations, names, reader)), strict=True
+    )
     weight = np.concatenate(weights)
     return Links(
         np.concatenate(pairs),
@@ -132,6 +186,7 @@ def read_pajek(data: bytes, reader: Reader) -> Links:
 PAJEK = Format(
     "pajek",
     read_pajek,
-    mark=rb"(?i)(\s*%[^\n]*\n)*+\s*\*(vertices|network|partition|vector)\b",
+    mark=rb"(?i)((\s*%[^\n]*\n)*+\s*\*(vertices|network|partition|vector)\b"
+    rb"|([^\n]*\n){1,30}?[ \t]*\*vertices[ \t]+\d)",
     suffixes=(".paj",),
 )

@@ -1,155 +1,173 @@
-"""A table of text, from a delimited file or a spreadsheet: an edge list or an adjacency matrix."""
+"""A table as a list of links."""
 
-import collections
+import functools
+import itertools
+import re
 from collections.abc import Sequence
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from pfds_dist.readers.links import Links, interleave, named_links
+from pfds_dist.readers.links import Links, interleave, named_links, without_zeros
 from pfds_dist.readers.reader import Reader, excerpt
-from pfds_dist.readers.tables.as_matrix import read_matrix_table
-from pfds_dist.readers.tables.columns import (
-    link_columns,
-    looks_like_header,
-    named_pair,
-    weight_column,
-)
-from pfds_dist.readers.tables.fields import Block, Rows, is_number, to_numbers
+from pfds_dist.readers.tables import odd_rows
+from pfds_dist.readers.tables.columns import Pair, link_columns, weight_column
+from pfds_dist.readers.tables.contest import Candidate, in_doubt
+from pfds_dist.readers.tables.fields import Block, Rows, usual_width
+from pfds_dist.readers.tables.header import has_header, is_header_remark
+from pfds_dist.readers.tables.names import named_pair, named_weight, plain
+from pfds_dist.readers.tables.numbers import are_zero, is_number, to_numbers
+from pfds_dist.wording import counted
 
-MOST_TITLE_ROWS = 8
-
-
-def usual_width(rows: Sequence[Sequence[str]]) -> int:
-    """The commonest number of fields. Of equally common ones, that of the later rows."""
-    return collections.Counter(len(row) for row in reversed(rows)).most_common(1)[0][0]
+_SAMPLE_ROWS = 100_000
 
 
-def is_title(words: Sequence[str], below: Sequence[Sequence[str]]) -> bool:
-    """Whether these could be the words of a title, and not a row of the table below."""
-    names = {field for row in below for field in row[:2]}
-    filled = [word for word in words if word][:2]
-    return not all(map(is_number, filled)) and not any(word in names for word in filled)
+def read_list(rows: Rows, skip: int, reader: Reader, remark: Sequence[str], spaced: bool) -> Links:
+    """The links in the rows from number `skip` on. See `read_table`."""
+    options, top = reader.options, skip
+    skip += odd_rows.lone_counts(rows.head[skip:])
+    names, skip = _header(rows, skip, reader, remark)
+    head = rows.head[skip:]
+    if names and options.source is None and (table := _cytoscape(rows, names, skip, reader)):
+        rows, names, head = table, ["source", "target", *names], table.head[skip:]
+    width = max(usual_width(head), len(names or ()), 2)
+    if not names and options.format is None and options.source is None:
+        _check_no_other_shape(head, reader)
 
+    @functools.cache
+    def blocks(whole: bool) -> list[Block]:
+        found = rows.blocks(skip)
+        return (
+            list(found) if whole else [block[:_SAMPLE_ROWS] for block in itertools.islice(found, 1)]
+        )
 
-def _title_rows(head: list[list[str]], reader: Reader) -> int:
-    """How many rows stand above the header, or above the data."""
-    width, count = usual_width(head), 0
-    for i, row in enumerate(head[: min(MOST_TITLE_ROWS, len(head) - 1)]):
-        filled = sum(map(bool, row))
-        if i and named_pair(row) and looks_like_header(row, head[i + 1 :]):
-            if all(is_title(above, head[i:]) for above in head[:i]):
-                count = i
-            break
-        odd = filled < 2 or (len(row) not in (width - 1, width) and not named_pair(row))
-        lone_end = filled == 1 and len(row) == 2 and not row[0]
-        if count == i and odd and not lone_end and is_title(row, head[i + 1 :]):
-            count += 1
-    if count:
-        reader.notice(f"The title {excerpt(' '.join(filter(None, head[0])))} was skipped.")
-    return count
+    def sample(column: int, whole: bool) -> pa.Array:
+        if width == 2:
+            return pa.array([row[column] if column < len(row) else "" for row in head], pa.string())
+        return pa.concat_arrays([block.column(column) for block in blocks(whole)])
 
-
-def read_table(
-    rows: Rows, reader: Reader, *, remark: Sequence[str] = (), spaced: bool = False
-) -> Links:
-    """The links of a table.
-
-    `remark` is the comment just above it, which may be its header. In a `spaced` table a name with
-    a space would shift the columns, so uneven rows are refused.
-    """
-    if not rows.head:
-        raise reader.error("it holds no links")
-    skip = _title_rows(rows.head, reader)
-    options, head = reader.options, rows.head[skip:]
-    may_be_matrix = options.format != "edgelist" and options.source is None
-    if may_be_matrix and (matrix := read_matrix_table(rows, skip, reader)):
-        reader.format = "matrix"
-        return matrix
-    reader.format = "edgelist"
-    if len(head[0]) < 2:
-        raise _short_row(head[0], rows.lines[skip], reader)
-    names: list[str] | None = None
-    width = usual_width(head)
-    if options.header is not False and _is_header_remark(remark, head, reader):
-        names = list(remark)
-    elif _has_header(rows, skip, reader):
-        names, head, skip = head[0], head[1:], skip + 1
-        if not head:
-            raise reader.error("it has a header and no links", rows.lines[skip - 1])
-        if (
-            len(names) == width - 1
-            and len({row[0] for row in head}) == len(head)
-            and all(row[0].isdecimal() and row[-1] for row in head)
-        ):
-            names = ["", *names]  # R gives the row names no heading
-    width = max(width, len(names or ()), 2)
-    pair = link_columns(names, head, width, reader)
+    pair = link_columns(names, sample, width, reader)
+    blocks.cache_clear()
     weight = weight_column(names, head, pair, max(width, *map(len, head)), reader)
     used = [*pair, weight] if weight is not None and options.threshold is not None else pair
     reader.columns = tuple(names[i] if names and i < len(names) else str(i + 1) for i in used)
+    zero_column = named_weight(names, pair) if options.threshold is None else None
 
-    ends, weights = [], []
+    ends, weights, lines, zeros = [], [], [], []
+    lone: list[str] = []
     for block in rows.blocks(skip):
         if names:
             block = _without_repeated_header(block, names, pair, reader)
         _check_widths(block, width, spaced, reader)
+        if names and not spaced:
+            block = _without_lone_nodes(block, pair, lone)
         ends.append(_ends(block, pair, reader))
         if len(used) == 3:
-            weights.append(to_numbers(block.column(used[2]), block.lines, reader))
-    links = named_links(ends)
-    links.weights, links.weighted = np.concatenate(weights) if weights else None, weight is not None
+            weights.append(block.column(used[2]))
+            lines.append(block.lines)
+        elif zero_column is not None:
+            zeros.append(are_zero(block.column(zero_column)))
+    links = named_links(ends, last=lone)
+    del ends
+    if lone:
+        reader.notice(
+            f"{counted(len(lone), 'row')} with no target, such as {excerpt(lone[0])}, named a "
+            f"node alone."
+        )
+    links.weighted = weight is not None
+    if weights:
+        links.weights = to_numbers(pa.concat_arrays(weights), np.concatenate(lines), reader)
     if names and "type" in (keys := [name.lower() for name in names]):  # Gephi's column
         kinds = {row[keys.index("type")].lower() for row in head if len(row) > keys.index("type")}
         links.arcs = {("directed",): True, ("undirected",): False}.get(tuple(kinds))  # type: ignore[arg-type]
-    if names is None and options.header is None and _first_row_is_doubtful(head, pair, links):
-        shown = " and ".join(excerpt(head[0][i]) for i in pair)
-        reader.notice(f"The first row, {shown}, was taken as a link; see --header.")
+    if zeros and reader.known is None:
+        without_zeros(links, np.concatenate(zeros), reader)
+    if reader.known is None and len(links.pairs):
+        odd_rows.Checks(rows, top, skip, pair, links, reader).run(headed=names is not None)
     return links
 
 
-def _is_header_remark(remark: Sequence[str], head: list[list[str]], reader: Reader) -> bool:
-    if len(remark) != usual_width(head) or (
-        named_pair(head[0]) and looks_like_header(head[0], head[1:])
-    ):
-        return False
-    return bool(named_pair(remark)) or reader.options.source in remark
+def _header(
+    rows: Rows, skip: int, reader: Reader, remark: Sequence[str]
+) -> tuple[list[str] | None, int]:
+    """The columns' names if they have any, and the number of the first row of data."""
+    head = rows.head[skip:]
+    if len(head[0]) < 2:
+        raise _short_row(head[0], rows.lines[skip], reader)
+    if reader.options.header is not False and is_header_remark(remark, head, reader):
+        return list(remark), skip
+    if not has_header(rows, skip, reader):
+        return None, skip
+    names, *body = head
+    if not body:
+        raise reader.error("it has a header and no links", rows.lines[skip])
+    numbered = len({row[0] for row in body}) == len(body) and all(
+        r[0].isdecimal() and r[-1] for r in body
+    )
+    if len(names) == usual_width(head) - 1 and numbered:
+        names = ["", *names]  # R gives the row names no heading
+    return names, skip + 1
 
 
-def _has_header(rows: Rows, skip: int, reader: Reader) -> bool:
-    options, first, body = reader.options, rows.head[skip], rows.head[skip + 1 :]
-    if options.header is not None:
-        return options.header
-    if isinstance(options.source, str) and not options.source.isdecimal():
-        return True
-    if not looks_like_header(first, body):
-        return False
-    # A name that is a node further down makes the row a link, however it looks.
-    pair = named_pair(first) or (0, 1)
-    if first[0]:
-        candidates = pa.array([first[i] for i in pair])
-        for block in rows.blocks(skip + 1):
-            source, target = (pc.is_in(block.column(i), candidates) for i in pair)
-            if pc.any(pc.xor(source, target)).as_py() and not _names_a_number_column(first, body):
-                return False
-    if not named_pair(first) or len(first[pair[0]]) < 3:
-        reader.notice(
-            f"The first row, {excerpt(' '.join(first))}, was taken as a header; see --no-header."
+def _cytoscape(rows: Rows, names: list[str], skip: int, reader: Reader) -> Rows | None:
+    """Its edge table names each link "a (kind) b". The table gets the two ends as first columns."""
+    keys = [plain(name) for name in names]
+    column = next((keys.index(key) for key in ("name", "sharedname") if key in keys), None)
+    kind = next(
+        (keys.index(key) for key in ("interaction", "sharedinteraction") if key in keys), None
+    )
+    if column is None or named_pair(names):
+        return None
+
+    def ends(row: list[str]) -> list[str]:
+        name = row[column] if column < len(row) else ""
+        if kind is not None and kind < len(row) and name.count(f" ({row[kind]}) ") == 1:
+            return name.split(f" ({row[kind]}) ")
+        pieces = re.split(r" \([^()]*\) ", name)
+        return pieces if len(pieces) == 2 else ["", ""]
+
+    if 2 * sum(all(ends(row)) for row in rows.head[skip:]) <= len(rows.head[skip:]):
+        return None
+    reader.notice(f"The links were read from the column {excerpt(names[column])}.")
+
+    def widened(block: Block) -> Block:
+        return Block(
+            pa.array([ends(row) + row for row in block.fields.to_pylist()], block.fields.type),
+            block.lines,
         )
-    return True
+
+    return Rows(lambda: map(widened, rows.blocks()))
 
 
-def _names_a_number_column(first: Sequence[str], body: Sequence[Sequence[str]]) -> bool:
-    return len(first) > 2 and looks_like_header(["1", "1", *first[2:]], body)
+def _check_no_other_shape(head: list[list[str]], reader: Reader) -> None:
+    """Rows of uneven length, each for another node, may list its neighbours."""
+    nodes, extra = (
+        {name for row in head for name in row[:2]},
+        [name for row in head for name in row[2:] if name],
+    )
+    uneven = (
+        len({sum(map(bool, row)) for row in head}) > 1
+        and len({row[0] for row in head}) == len(head) > 2
+    )
+    if (uneven and len(extra) > 1 and 2 * sum(name in nodes for name in extra) >= len(extra)) or (
+        len(head) == 1 and len(extra) > 1 and not any(map(is_number, extra))
+    ):
+        candidates = [
+            Candidate("each node with its neighbours", "--format adjlist"),
+            Candidate("links with further columns", "--format edgelist"),
+        ]
+        raise in_doubt(reader, "rows name more than two nodes", candidates)
 
 
-def _first_row_is_doubtful(head: list[list[str]], pair: tuple[int, int], links: Links) -> bool:
-    """Its two names occur nowhere else, and are not written like the others."""
-    ends = links.pairs.ravel()
-    if np.count_nonzero(ends < 2) > 2 or len(head) < 2:
-        return False
-    return not any(character.isdigit() for i in pair for character in head[0][i])
+def _without_lone_nodes(block: Block, pair: Pair, lone: list[str]) -> Block:
+    """Below a header, a row whose target is left blank names a node."""
+    blank = pc.equal(block.column(pair[1]), "").to_numpy(False) & (block.widths > pair[1])
+    if not blank.any():
+        return block
+    blank &= pc.not_equal(block.column(pair[0]), "").to_numpy(False)
+    lone += block.column(pair[0]).filter(blank).to_pylist()
+    return Block(block.fields.filter(~blank), block.lines[~blank])
 
 
 def _without_repeated_header(
@@ -182,7 +200,7 @@ def _check_widths(block: Block, width: int, spaced: bool, reader: Reader) -> Non
             )
 
 
-def _ends(block: Block, pair: tuple[int, int], reader: Reader) -> pa.Array:
+def _ends(block: Block, pair: Pair, reader: Reader) -> pa.Array:
     ends = interleave(*map(block.column, pair))
     if (at := pc.index(ends, "").as_py()) >= 0:
         raise _short_row(block.fields[at // 2].as_py(), int(block.lines[at // 2]), reader)
@@ -192,6 +210,6 @@ def _ends(block: Block, pair: tuple[int, int], reader: Reader) -> pa.Array:
 def _short_row(row: Sequence[str], line: int, reader: Reader) -> Exception:
     return reader.error(
         f"a link needs two nodes, but this row is {excerpt(' '.join(row).strip())} "
-        "(see --delimiter, --format and --degrees)",
+        "(see --delimiter, --format, --degrees and --skip-lines)",
         line,
     )

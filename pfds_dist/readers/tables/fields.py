@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import collections
 import csv
 import io
 import itertools
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,16 +15,16 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from pfds_dist.readers.reader import MAX_LINE_BYTES, Reader, excerpt
+from pfds_dist.readers.reader import MAX_LINE_BYTES, Reader
 
 SPACE = " "
 """As a delimiter: any run of spaces and tabs."""
 _BLOCK_BYTES = 8 << 20
 _HEAD_ROWS = 1000
 _WORD = re.compile(r'"((?:[^"\\]|\\.|"")*)"(?=\s|$)|([^ \t]+)')
-_NUMBER = r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?"
-_NUMBER_PATTERN = re.compile(_NUMBER, re.ASCII)
-MISSING = ("", "na", "nan", "n/a", "#n/a", "null", "none", "-", ".")
+ERROR_CELL = r"#(DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!|SPILL!|CALC!)"
+"""What a spreadsheet shows for a failed formula. It starts no comment."""
+_ERROR_CELLS = re.compile(ERROR_CELL.encode())
 
 
 @dataclass(frozen=True)
@@ -71,6 +72,38 @@ class Rows:
         """The number of rows."""
         return sum(len(block.lines) for block in self.blocks())
 
+    def without(self, lines: Collection[int] = (), columns: Collection[int] = ()) -> Rows:
+        """The table without the rows on these lines, and these columns, counted from 0."""
+
+        def cut(block: Block) -> Block:
+            fields = block.fields
+            if columns:
+                row, starts = pc.list_parent_indices(fields).to_numpy(), np.cumsum(block.widths)
+                keep = ~np.isin(np.arange(len(row)) - (starts - block.widths)[row], list(columns))
+                ends = np.cumsum(np.bincount(row[keep], minlength=len(fields)))
+                fields = pa.ListArray.from_arrays(
+                    np.append(0, ends).astype(np.int32), fields.flatten().filter(keep)
+                )
+            filled = pc.list_parent_indices(fields).filter(pc.not_equal(fields.flatten(), ""))
+            keep = np.isin(np.arange(len(fields)), filled.to_numpy()) & ~np.isin(
+                block.lines, list(lines)
+            )
+            return Block(fields.filter(keep), block.lines[keep])
+
+        return Rows(lambda: map(cut, self.blocks())) if lines or columns else self
+
+    def find(
+        self, columns: Iterable[int], names: Iterable[str], skip: int = 0
+    ) -> tuple[int, list[str]]:
+        """The first row with one of the names in one of the columns, and its line; 0 if none."""
+        wanted, places = pa.array(list(names), pa.string()), list(columns)
+        for block in self.blocks(skip):
+            hits = sum(pc.is_in(block.column(i), wanted).to_numpy(False) for i in places)
+            if np.any(hits):
+                at = int(np.argmax(np.asarray(hits) > 0))
+                return int(block.lines[at]), block.fields[at].as_py()
+        return 0, []
+
 
 def listed_blocks(rows: Iterable[tuple[int, list[str]]]) -> Iterator[Block]:
     """Blocks of rows that come one by one, each with its line number."""
@@ -78,6 +111,11 @@ def listed_blocks(rows: Iterable[tuple[int, list[str]]]) -> Iterator[Block]:
     while batch := list(itertools.islice(filled, 20_000)):
         lines, fields = zip(*batch, strict=True)
         yield Block(pa.array(fields, pa.list_(pa.string())), np.array(lines))
+
+
+def is_comment(line: str, marks: Iterable[str]) -> bool:
+    """Whether the line starts with one of the marks."""
+    return line.lstrip(" ").startswith(tuple(marks)) and not re.match(f" *{ERROR_CELL}", line)
 
 
 def split_line(line: str, delimiter: str) -> list[str]:
@@ -105,8 +143,11 @@ def plain_blocks(data: bytes, delimiter: str, comment: str, first_line: int = 1)
         lines = pa.StringArray.from_buffers(len(offsets) - 1, pa.py_buffer(offsets), piece)
         bare = pc.utf8_trim(lines, " \t\n\v\f\xa0" + delimiter)
         keep = pc.not_equal(bare, "")
-        for mark in comment:
-            keep = pc.and_not(keep, pc.starts_with(pc.ascii_ltrim(lines, " "), mark))
+        for mark in [mark for mark in comment if data.find(mark.encode(), start, stop) >= 0]:
+            remark = pc.starts_with(pc.ascii_ltrim(lines, " "), mark)
+            if mark == "#" and _ERROR_CELLS.search(data, start, stop):
+                remark = pc.and_not(remark, pc.match_substring_regex(lines, f"^ *{ERROR_CELL}"))
+            keep = pc.and_not(keep, remark)
         if delimiter == SPACE:
             fields = pc.ascii_split_whitespace(bare.filter(keep))
         else:
@@ -123,7 +164,7 @@ def _quoted_rows(
 ) -> Iterator[tuple[int, list[str]]]:
     lines = enumerate(io.TextIOWrapper(io.BytesIO(data), "utf-8", newline="\n"), 1)
     for number, line in lines:
-        if comment and line.lstrip(" ").startswith(tuple(comment)):
+        if is_comment(line, comment):
             continue
         if delimiter == SPACE:
             yield number, split_line(line.strip(), SPACE)
@@ -152,44 +193,6 @@ def text_rows(data: bytes, delimiter: str, comment: str, reader: Reader) -> Rows
     return Rows(lambda: listed_blocks(_quoted_rows(ended, delimiter, comment, reader)))
 
 
-def is_number(text: str) -> bool:
-    """Whether it is a number, with a decimal point or comma."""
-    return len(text) < 400 and _NUMBER_PATTERN.fullmatch(text) is not None
-
-
-def to_numbers(values: pa.Array, lines: np.ndarray, reader: Reader) -> np.ndarray:
-    """Text as numbers, with NaN where one is missing. `lines` has the line of each."""
-    try:
-        return values.cast(pa.float64()).to_numpy(False)
-    except pa.ArrowInvalid:
-        pass
-    encoded = values.dictionary_encode()
-    words = {
-        **dict.fromkeys(MISSING, np.nan),
-        "true": 1,
-        "false": 0,
-        "inf": np.inf,
-        "-inf": -np.inf,
-    }
-    numbers = []
-    for code, text in enumerate(encoded.dictionary.to_pylist()):
-        if not is_number(text) and text.lower() not in words:
-            line = lines[np.argmax(encoded.indices.to_numpy() == code)]
-            raise reader.error(f"{excerpt(text)} is not a number", int(line))
-        numbers.append(
-            words[text.lower()] if text.lower() in words else float(text.replace(",", "."))
-        )
-    return np.array(numbers, float)[encoded.indices.to_numpy()]
-
-
-def to_node_numbers(values: pa.Array, lines: np.ndarray, nodes: int, reader: Reader) -> np.ndarray:
-    """Node numbers from 1 to `nodes`, as numbers from 0."""
-    numbers = to_numbers(values, lines, reader)
-    wrong = ~((numbers >= 1) & (numbers <= nodes) & (numbers == np.floor(numbers)))
-    if wrong.any():
-        at = int(np.argmax(wrong))
-        found = excerpt(values[at].as_py())
-        raise reader.error(
-            f"a node number from 1 to {nodes} is needed, not {found}", int(lines[at])
-        )
-    return numbers.astype(np.int32) - 1
+def usual_width(rows: Sequence[Sequence[str]]) -> int:
+    """The commonest number of fields. Of equally common ones, that of the later rows."""
+    return collections.Counter(len(row) for row in reversed(rows)).most_common(1)[0][0]
