@@ -1,10 +1,8 @@
 """Whole runs: time, overhead and memory."""
 
 import functools
-import tempfile
 import time
 from collections.abc import Callable, Iterator
-from pathlib import Path
 from typing import Any
 from unittest import mock
 
@@ -12,7 +10,6 @@ import pfds_dist as pfds
 from benchmarks.bench import Bench, command, in_turns, python, seconds
 from benchmarks.kernels import as_igraph
 from pfds_dist.plan import segments
-from pfds_dist.plan.exports import edge_list
 from pfds_dist.store.parts import Parts
 
 _PACE = ("--gap", 5, "--burn-in", 10)
@@ -173,25 +170,6 @@ def growth(bench: Bench) -> Iterator[str]:
     for samples in (bench.size(10_000), bench.size(100_000, 40), bench.size(1_000_000, 400)):
         usage = command(bench.address("E. coli"), "--samples", samples)
         yield f"E. coli, {samples:,} samples: {usage.seconds:.1f} s, {usage.peak / 1e6:.0f} MB"
-
-
-def reading(bench: Bench) -> Iterator[str]:
-    """An edge list with text labels, as whole processes."""
-    readers = {
-        "ours": "import pfds_dist, sys; pfds_dist.read_network(sys.argv[1])",
-        "igraph": "import igraph, sys; igraph.Graph.Read_Ncol(sys.argv[1], directed=False)",
-    }
-    for links in (bench.size(10**6, 1000), bench.size(10**7, 10_000)):
-        network = next(
-            pfds.surrogates(f"generate:powerlaw,links={links}", 1, seed=1, burn_in=0, gap=1)
-        )
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder, "links.txt")
-            path.write_bytes(edge_list(network).partition(b"# source\ttarget\n")[2])
-            found = {name: python(code, path) for name, code in readers.items()}
-        yield f"{links:,} links: " + ", ".join(
-            f"{n} {u.seconds:.1f} s and {u.peak / 1e6:.0f} MB" for n, u in found.items()
-        )
 
 
 def task_rate(bench: Bench) -> Iterator[str]:

@@ -3,7 +3,7 @@
 import argparse
 import logging
 
-from benchmarks import clusters, kernels, runs
+from benchmarks import clusters, files, kernels, runs
 from benchmarks.bench import Bench
 
 SECTIONS = {
@@ -19,7 +19,8 @@ SECTIONS = {
         runs.overhead,
         runs.start_up,
         runs.growth,
-        runs.reading,
+        files.reading,
+        files.markup,
         runs.task_rate,
         clusters.busy,
         clusters.cohort,

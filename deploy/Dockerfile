@@ -2,7 +2,7 @@
 FROM python:3.13-slim
 COPY pyproject.toml README.md LICENSE /src/
 COPY pfds_dist /src/pfds_dist
-RUN pip install --no-cache-dir "/src[s3,dashboard]" \
+RUN pip install --no-cache-dir "/src[s3,dashboard,formats]" \
     && useradd --create-home --uid 1000 pfds \
     && install -d -o pfds /results
 COPY jobs /jobs

@@ -1,6 +1,7 @@
 """Delimited text: finding its delimiter, its comments, and what the comments declare."""
 
 import contextlib
+import functools
 import json
 import re
 from dataclasses import replace
@@ -146,7 +147,10 @@ def _check_commented_links(
     """A line such as "#a b" is a link that was struck out, or one whose first name is a hashtag."""
     if not any(mark.encode() in data for mark in COMMENT):
         return
-    width = usual_width(rows.head)
+    width = max(usual_width(rows.head), 2)
+    named = [mark for mark in COMMENT if pc.any(pc.starts_with(links.labels, mark)).as_py()]
+    nodes = functools.cache(lambda: set(links.labels.to_pylist()))
+    number, position = 1, 0
     for match in re.finditer(rb"(?m)^[#%][^\s#%][^\n]*", data):
         line = match[0].decode()
         fields = split_line(line, delimiter)
@@ -157,14 +161,14 @@ def _check_commented_links(
             or fields[-1] in reader.columns
         ):
             continue
-        number = data.count(b"\n", 0, match.start()) + 1
-        if pc.any(pc.starts_with(links.labels, line[0])).as_py():
+        number, position = number + data.count(b"\n", position, match.start()), match.start()
+        if line[0] in named:
             raise reader.error(
                 f"{excerpt(line)} could be a comment or a link, since names start with {line[0]} "
                 f"too; give --comment '' if it is a link, or --comment '{line[0]}'",
                 number,
             )
-        if number > rows.lines[0] or pc.index(links.labels, fields[1]).as_py() >= 0:
+        if number > rows.lines[0] or fields[1] in nodes():
             reader.warn(f"Lines such as {excerpt(line)} were skipped as comments; see --comment.")
             return
 

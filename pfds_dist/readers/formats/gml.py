@@ -8,7 +8,7 @@ from pfds_dist.readers.formats.format import Format
 from pfds_dist.readers.links import Links
 from pfds_dist.readers.reader import MAX_DEPTH, Reader, excerpt
 
-_TOKEN = re.compile(rb'\n|#[^\n]*|"[^"]*"?|[\[\]]|[^\s\[\]"]+')
+_TOKEN = re.compile(r'\n|#[^\n]*|"[^"]*"?|[\[\]]|[^\s\[\]"]+')
 _KEY = re.compile(r"[A-Za-z_][\w.-]*")
 _ITEMS = (["graph", "node"], ["graph", "edge"])
 _ENTITY = re.compile(r"&#?\w{1,30};")
@@ -20,8 +20,8 @@ def read_gml(data: bytes, reader: Reader) -> Links:
     path: list[str] = []
     item: Attributes = {}
     key, line, opened = None, 1, 1
-    for match in _TOKEN.finditer(data):
-        token = match[0].decode()
+    for match in _TOKEN.finditer(data.decode()):
+        token = match[0]
         if token == "\n":
             line += 1
         elif token[0] == "#":

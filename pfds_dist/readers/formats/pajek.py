@@ -18,6 +18,7 @@ from pfds_dist.readers.tables.numbers import to_node_numbers, to_numbers
 
 _HEADING = re.compile(rb"(?m)^[ \t]*\*(\w*)([^\n]*)")
 _VERTEX = re.compile(r'\s*(\d{1,12})(?:\s+(?:"((?:[^"\\]|\\.)*|[^"]*)"|(\S+)))?(?!\S)')
+_MOST_RELATIONS = 5000
 _OTHER_OBJECTS = ("partition", "vector", "permutation", "cluster", "hierarchy")
 _LINK_SECTIONS = ("arcs", "edges", "arcslist", "edgeslist", "matrix")
 
@@ -98,7 +99,7 @@ def _relations(section: _Section) -> tuple[str, list[str]]:
     return (found[1], [name for name in found.groups()[1:] if name]) if found else ("", [])
 
 
-def _by_relation(block: Block, default: str) -> Iterator[tuple[str, Block]]:
+def _by_relation(block: Block, default: str, reader: Reader) -> Iterator[tuple[str, Block]]:
     """A line may start with the number of its own relation, as in "2: 3 4"."""
     first = block.column(0)
     marked = pc.match_substring_regex(first, r"^\d+:$").to_numpy(False)
@@ -106,9 +107,13 @@ def _by_relation(block: Block, default: str) -> Iterator[tuple[str, Block]]:
         yield default, block
         return
     yield default, Block(block.fields.filter(~marked), block.lines[~marked])
-    for mark in pc.unique(first.filter(marked)).to_pylist():
-        own = pc.equal(first, mark).to_numpy(False)
-        yield mark[:-1], Block(pc.list_slice(block.fields.filter(own), 1), block.lines[own])
+    marks, fields = first.filter(marked).dictionary_encode(), block.fields.filter(marked)
+    if len(marks.dictionary) > _MOST_RELATIONS:
+        raise reader.error(f"it has more relations than the limit of {_MOST_RELATIONS:,}")
+    codes, lines = marks.indices.to_numpy(), block.lines[marked]
+    for code, mark in enumerate(marks.dictionary.to_pylist()):
+        own = np.flatnonzero(codes == code)
+        yield mark[:-1], Block(pc.list_slice(fields.take(own), 1), lines[own])
 
 
 def _chosen(relations: list[str], names: dict[str, str], reader: Reader) -> list[bool]:
@@ -161,7 +166,7 @@ def read_pajek(data: bytes, reader: Reader) -> Links:
             found = [
                 (r, _pairs(b, section.kind, nodes, reader))
                 for block in blocks
-                for r, b in _by_relation(block, default)
+                for r, b in _by_relation(block, default, reader)
             ]
         for relation, (some, weight) in found:
             if len(some):

@@ -61,7 +61,7 @@ def read_list(rows: Rows, skip: int, reader: Reader, remark: Sequence[str], spac
             block = _without_repeated_header(block, names, pair, reader)
         _check_widths(block, width, spaced, reader)
         if names and not spaced:
-            block = _without_lone_nodes(block, pair, lone)
+            block = _without_lone_nodes(block, pair, lone, reader)
         ends.append(_ends(block, pair, reader))
         if len(used) == 3:
             weights.append(block.column(used[2]))
@@ -160,13 +160,17 @@ def _check_no_other_shape(head: list[list[str]], reader: Reader) -> None:
         raise in_doubt(reader, "rows name more than two nodes", candidates)
 
 
-def _without_lone_nodes(block: Block, pair: Pair, lone: list[str]) -> Block:
-    """Below a header, a row whose target is left blank names a node."""
+def _without_lone_nodes(block: Block, pair: Pair, lone: list[str], reader: Reader) -> Block:
+    """Below a header, a row whose target is left blank names a node, or holds a total."""
     blank = pc.equal(block.column(pair[1]), "").to_numpy(False) & (block.widths > pair[1])
     if not blank.any():
         return block
     blank &= pc.not_equal(block.column(pair[0]), "").to_numpy(False)
-    lone += block.column(pair[0]).filter(blank).to_pylist()
+    for row in block.fields.filter(blank).to_pylist():
+        if odd_rows.TOTAL.fullmatch(row[pair[0]]) and any(map(is_number, row[pair[1] :])):
+            reader.warn("A row with no target was taken for a total, by its name, and left out.")
+        else:
+            lone.append(row[pair[0]])
     return Block(block.fields.filter(~blank), block.lines[~blank])
 
 

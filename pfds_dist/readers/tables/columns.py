@@ -46,7 +46,7 @@ def link_columns(names: Sequence[str] | None, sample: Sample, width: int, reader
     if pair and (width == 2 or not all(Column(sample(i, False)[:1000]).measure for i in pair)):
         return pair
     if width == 2:
-        _check_two([Column(sample(i, False)[:1000]) for i in (0, 1)], reader)
+        _check_two([Column(sample(i, False)[:1000]) for i in (0, 1)], names, reader)
         return 0, 1
     pair = _Contest(names, sample, width, reader).decide()
     reader.notice(
@@ -56,13 +56,19 @@ def link_columns(names: Sequence[str] | None, sample: Sample, width: int, reader
     return pair
 
 
-def _check_two(columns: list[Column], reader: Reader) -> None:
+def _check_two(columns: list[Column], names: Sequence[str] | None, reader: Reader) -> None:
     for i, (column, other) in enumerate(zip(columns, columns[::-1], strict=True), 1):
         if column.measure in ("fractions", "true and false") and not other.measure:
             raise reader.error(
                 f"column {i} holds {column.measure}, as in a table of nodes; if these are links, "
                 "give --source 1 --target 2"
             )
+    # One letter, as in "v,w", names a node as well as a weight.
+    if names and (at := named_weight(names, ())) is not None and len(names[at]) > 1:
+        reader.warn(
+            f"The column {excerpt(names[at])} was taken as one end of each link. Is this a table "
+            "of nodes, or is a column missing?"
+        )
 
 
 class _Contest:

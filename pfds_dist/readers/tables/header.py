@@ -70,8 +70,14 @@ def _is_numbered_pair(first: Sequence[str], body: Sequence[Sequence[str]]) -> bo
 
 def looks_like_header(first: Sequence[str], body: Sequence[Sequence[str]]) -> bool:
     """Whether the first row differs from the others as a header does."""
-    if not first[0] and len(first) > 2:
-        return True
+    if not first[0] and len(first) > 2:  # above the row numbers, unless a link has lost an end
+        rows = [row for row in body if row != first]
+        return not any(
+            name
+            and not is_number(name)
+            and 2 * sum(name in row[i : i + 1] for row in rows) > len(rows)
+            for i, name in enumerate(first[:50])
+        )
 
     def contrast(i: int) -> bool:
         below = [row[i] for row in body if len(row) > i and row[i].lower() not in MISSING]

@@ -17,7 +17,7 @@ from pfds_dist.readers.tables.names import named_pair
 
 _NO_VALUE = ("NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "None", "<NA>", "\\N", "-", "?", ".")
 _HEADINGS = ("source", "Source", "SOURCE", "from", "From", "FROM", "src")
-_TOTAL = re.compile(r"(?i)((grand|sub) ?)?(totals?|sum|summe|gesamt|count):?")
+TOTAL = re.compile(r"(?i)((grand|sub) ?)?(totals?|sum|summe|gesamt|count):?")
 _ENOUGH = 5
 
 
@@ -178,7 +178,7 @@ class Checks:
 
     def _last_row(self) -> None:
         names, pairs = self._names(-1), self.links.pairs
-        total = _TOTAL.fullmatch(names[0]) and np.count_nonzero(pairs == pairs[-1, 0]) == 1
+        total = TOTAL.fullmatch(names[0]) and np.count_nonzero(pairs == pairs[-1, 0]) == 1
         if len(pairs) < 2 or not (
             total or (self._is_written_otherwise(-1) and self._stands_alone(-1))
         ):
