@@ -25,13 +25,16 @@ def _compared(path: Path, **peers: str) -> str:
 
 
 def reading(bench: Bench) -> Iterator[str]:
-    """An edge list with text labels."""
+    """An edge list, with numbers and with names."""
     peer = "import igraph, sys; igraph.Graph.Read_Ncol(sys.argv[1], directed=False)"
     for links in (bench.size(10**6, 1000), bench.size(10**7, 10_000)):
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "links.txt")
-            path.write_bytes(edge_list(_network(links)).partition(b"# source\ttarget\n")[2])
-            yield f"{links:,} links: {_compared(path, igraph=peer)}"
+            data = edge_list(_network(links)).partition(b"# source\ttarget\n")[2]
+            named = b"n" + data.replace(b"\t", b"\tn").replace(b"\n", b"\nn")[:-1]
+            for kind, content in (("numbers", data), ("names", named)):
+                path.write_bytes(content)
+                yield f"{links:,} links, {kind}: {_compared(path, igraph=peer)}"
 
 
 def markup(bench: Bench) -> Iterator[str]:

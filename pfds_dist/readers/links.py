@@ -18,6 +18,8 @@ _TWO_MODE = (
 )
 _OBJECTS = ("networkx", "igraph", "dataframe", "array")
 
+_LEAST_OF_LENGTH = np.array([0, 0, *(10**i for i in range(1, 9))], np.int32)
+
 
 @dataclass
 class Links:
@@ -60,10 +62,40 @@ def named_links(
     pieces = [piece.cast(pa.string()) for piece in (before, *ends, after) if len(piece)]
     if not pieces:
         return Links(np.empty((0, 2), np.int32), pa.array([], pa.large_string()))
+    numbers, labels = _encoded_ids(pieces) or _encoded_names(pieces)
+    pairs = numbers[len(declared) : len(numbers) - len(last)].reshape(-1, 2)
+    return Links(pairs, labels.cast(pa.large_string()))
+
+
+def _encoded_names(pieces: list[pa.Array]) -> tuple[np.ndarray, pa.Array]:
     encoded = pa.chunked_array(pieces).dictionary_encode()
     numbers = np.concatenate([chunk.indices.to_numpy() for chunk in encoded.chunks])
-    labels = encoded.chunks[-1].dictionary.cast(pa.large_string())
-    return Links(numbers[len(declared) : len(numbers) - len(last)].reshape(-1, 2), labels)
+    return numbers, encoded.chunks[-1].dictionary
+
+
+def _encoded_ids(pieces: list[pa.Array]) -> tuple[np.ndarray, pa.Array] | None:
+    """The same by a table, which is faster, if all names are small numbers without leading 0."""
+    found, count = [], sum(map(len, pieces))
+    for piece in pieces:
+        lengths = pc.binary_length(piece)
+        if (
+            piece.null_count
+            or not pc.all(pc.ascii_is_decimal(piece)).as_py()
+            or pc.max(lengths).as_py() > 9
+        ):
+            return None
+        ids = piece.cast(pa.int32()).to_numpy()
+        if ids.max() > count or (ids < _LEAST_OF_LENGTH[lengths.to_numpy()]).any():
+            return None
+        found.append(ids)
+    table, seen, known = np.full(max(ids.max() for ids in found) + 1, -1, np.int32), [], 0
+    numbers, start = np.empty(count, np.int32), 0
+    for ids in found:
+        seen.append(fresh := pc.unique(ids[table[ids] < 0]).to_numpy())
+        table[fresh] = np.arange(known, known + len(fresh))
+        numbers[start : start + len(ids)] = table[ids]
+        known, start = known + len(fresh), start + len(ids)
+    return numbers, pa.array(np.concatenate(seen))
 
 
 def without_link(links: Links, index: int) -> None:

@@ -61,3 +61,14 @@ def test_a_first_link_without_its_source_is_no_header(tmp_path):
 def test_a_column_of_weights_does_not_pass_quietly_for_nodes(tmp_path, header, warns):
     network = pfds.read_network(written(tmp_path, header + b"\n1,2\n2,3\n3,1\n"))
     assert bool(network.reading.warnings) == warns
+
+
+@pytest.mark.parametrize(
+    "odd", ["5", "0", "007", "00", "+7", "-7", "0x7", "7.0", "\u0667", "9" * 9, "9" * 12]
+)
+def test_numbered_nodes_keep_their_text_and_their_order(tmp_path, odd):
+    rows = [("9", "7"), ("3", "9"), ("7", "3"), ("10", odd), ("3", odd), ("1", "9"), ("1", "7")]
+    data = "".join(f"{u}\t{v}\n" for u, v in rows).encode()
+    network = pfds.read_network(written(tmp_path, data))
+    assert list(network.labels) == ["9", "7", "3", "10", odd, "1"]
+    assert links(network) == set(map(frozenset, rows))

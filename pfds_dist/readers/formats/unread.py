@@ -43,7 +43,7 @@ _SUFFIXES = {".tgf": _TGF, **dict.fromkeys((".g6", ".s6"), _TEXT[rb">>(di)?(grap
 
 def _is_tgf(data: bytes) -> bool:
     """Nodes, a line with only #, and links between them."""
-    if data.startswith(b"#") or (at := data.find(b"\n#\n")) < 0:
+    if data.find(b"#") <= 0 or (at := data.find(b"\n#\n")) < 0:
         return False
     ids = [line.split()[0] for line in data[:at].split(b"\n") if line.strip()]
     ends = [
