@@ -2,6 +2,8 @@
 
 import argparse
 import logging
+from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,30 +12,36 @@ import pandas as pd
 import pfds_dist as pfds
 from benchmarks.bench import FILES, data_folder
 from benchmarks.sequences import generated_networks
-from pfds_dist.analytic.maxent_limits import COARSE
-from pfds_dist.estimates.shapes import SHAPES
+from pfds_dist.analytic.maxent.limits import RARE
 
-MODELS = ["maxent", "z4", "z3", "z3-approx", "naive", "naive-noself", "erdos-renyi"]
-WITH_MOTIFS = ("example:karate", FILES["E. coli"], "yeast_gavin2006.txt", FILES["AS"])
+PAPER_MODELS = ["z4", "z3", "z3-approx", "naive", "erdos-renyi"]
+STATISTICS = {False: "triangles,assortativity,clustering,motifs4", True: "triads,assortativity"}
+DIRECTED = ("ecoli_transcription", "witvliet", "aconnectome", "email-Eu-core.", "NDwww")
 
 
-def errors(result: pfds.Result, model: str) -> dict[str, float]:
-    """In percent, except for assortativity, which is in units of its spread."""
-    rows = result.summary.pivot(index="statistic", columns="model")
-    mean, sd = (
-        rows["mean"].reindex(columns=["rewiring", model]),
-        rows["sd"].reindex(columns=["rewiring", model]),
+def errors(sampled: pfds.Result, estimated: pfds.Result) -> pd.DataFrame:
+    """By statistic that varies and is not rare: the errors of the mean, in spreads and in percent,
+    and that of the spread in percent, with the samples' own standard error for each."""
+    truth = sampled.summary.query("model == 'rewiring' and sd > 1e-12").set_index("statistic")
+    truth = truth[(truth["mean"] >= RARE) | truth.index.str.contains("assort|clust|triangles")]
+    found = estimated.summary.set_index("statistic").loc[truth.index]
+    gap, values = found["mean"] - truth["mean"], sampled.samples[truth.index]
+    noise = truth["se"] / truth["sd"]
+    return pd.DataFrame(
+        {
+            "mean": gap / truth["sd"],
+            "mean noise": noise,
+            "percent": 100 * gap / truth["mean"],
+            "percent noise": 100 * truth["se"] / truth["mean"],
+            "spread": (100 * (found["sd"] / truth["sd"] - 1)).fillna(100),
+            "spread noise": 50 * noise * np.sqrt(values.kurtosis() + 2),
+        }
     )
-    knn = result.knn.pivot(index="k", columns="model", values="mean")
-    middle = knn.iloc[len(knn) // 2]
-    relative = 100 * (mean[model] / mean["rewiring"] - 1)
-    return {
-        **relative.to_dict(),
-        "assortativity": ((mean[model] - mean["rewiring"]) / sd["rewiring"])["assortativity"],
-        "spread": 100 * (sd[model] / sd["rewiring"] - 1)["triangles"],
-        "knn": 100 * (middle[model] / middle["rewiring"] - 1),
-        "noise": 100 * (rows["se"]["rewiring"] / mean["rewiring"])["triangles"],
-    }
+
+
+def beyond_noise(found: pd.DataFrame, what: str) -> float:
+    """The largest error, less two standard errors."""
+    return max([0, *(found[what].abs() - 2 * found[f"{what} noise"])])
 
 
 def markdown(rows: list[list[Any]]) -> str:
@@ -42,129 +50,104 @@ def markdown(rows: list[list[Any]]) -> str:
     return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines) + "\n"
 
 
-def signed(value: float) -> str:
-    """With its sign."""
-    return "-" if np.isnan(value) else f"{value:+.0f}" if abs(value) >= 10 else f"{value:+.2f}"
-
-
-def real_networks(effort: float) -> None:
-    """One table for the four headline errors, and one for motifs and clustering."""
+def _real() -> Iterator[tuple[str, pfds.Network]]:
+    """Each of 250 links or more as undirected, and then those that have directions."""
     folder = data_folder()
-    paths = [folder / name for name in (*FILES.values(), "yeast_gavin2006.txt")]
-    table: list[list[Any]] = [
-        [
-            "network",
-            "links",
-            "noise",
-            "coarseness",
-            "maxent",
-            "its sd",
-            "its r",
-            "its knn",
-            *MODELS[1:],
-        ]
-    ]
-    motifs: list[list[Any]] = [["network", "model", *SHAPES, "clustering"]]
-    for path in [
-        "example:karate",
-        "example:les-miserables",
-        *paths,
-        *sorted((folder / "formats").iterdir()),
-    ]:
-        network, name = pfds.read_network(path), getattr(path, "name", path)
-        if network.n_links < 600 and path is not name:
-            continue
-        statistics = ["triangles", "assortativity", "knn"] + ["motifs4", "clustering"] * (
-            name in WITH_MOTIFS
-        )
-        samples = max(20, round(effort * np.clip(2e8 / network.n_links, 600, 100_000)))
-        result = pfds.run(
-            network, samples=samples, seed=1, models=["rewiring", *MODELS], statistics=statistics
-        )
-        found = {model: errors(result, model) for model in MODELS}
-        best = found["maxent"]
-        row = [
-            name[:26],
-            f"{network.n_links:,}",
-            f"{best['noise']:.2f}",
-            f"{result.diagnostics['maxent']['coarseness']:.3f}",
-        ]
-        row += [signed(best[key]) for key in ("triangles", "spread", "assortativity", "knn")]
+    paths = [p for f in ("", "formats", "annotated") for p in sorted((folder / f).glob("*.*"))]
+    copies = ("SOURCES", "as-22july06.gml", "Les Mis", "email-Eu-core-department")
+    yield from (
+        (name, pfds.read_network(f"example:{name}")) for name in ("karate", "les-miserables")
+    )
+    for directed in (False, True):
+        for path in paths:
+            if path.name.startswith(DIRECTED) if directed else not path.name.startswith(copies):
+                network = pfds.read_network(path, directed=directed)
+                if network.n_links >= 250:
+                    yield path.name[:14] + "-d" * directed, network
+
+
+def real_networks(effort: float, store: Path) -> None:
+    """`maxent` on each, and at its worst. `store` keeps the samples for the next time."""
+    head = ["network", "links", "triangles", "their sd", "sd of r", "other means", "other sds"]
+    table: list[list[Any]] = [head]
+    worst: dict[bool, list[list[float]]] = {False: [], True: []}
+    for name, network in _real():
+        job = {"statistics": STATISTICS[network.directed], "progress": False}
+        if not (store / name / "summary.parquet").exists():
+            samples = round(effort * np.clip(5e7 / network.n_links, 600, 50_000))
+            pfds.run(network, models="rewiring", samples=samples, seed=1, store=store / name, **job)
+        found = errors(pfds.open_result(store / name), pfds.run(network, models="maxent", **job))
+        triangles, r = found[found.index == "triangles"], found.filter(like="assortativity", axis=0)
+        others = found.drop([*triangles.index, *r.index])
+        cells = [(triangles, "percent"), (triangles, "spread"), (r, "spread")]
+        cells += [(others, "mean"), (others, "spread")]
+        table.append([name, f"{network.n_links:,}", *(_cell(*cell) for cell in cells)])
+        if network.n_links >= 250:
+            worst[network.directed].append([beyond_noise(*cell) for cell in cells])
+    for directed, rows in worst.items():
+        title = f"worst of {len(rows)} {'directed' if directed else 'undirected'}, beyond the noise"
+        table.append([title, "", *(f"{value:.2f}" for value in np.max(rows, axis=0))])
+    print(markdown(table))
+
+
+def _cell(found: pd.DataFrame, what: str) -> str:
+    if found.empty:
+        return ""
+    row, digits = found.loc[found[what].abs().idxmax()], 1 if what == "spread" else 2
+    return f"{row[what]:+.{digits}f} ({row[f'{what} noise']:.{digits}f})"
+
+
+def paper_models() -> None:
+    """Their errors in percent against `maxent`: of the triangles, and of `knn` at its median."""
+    table: list[list[Any]] = [["network", *PAPER_MODELS]]
+    for name, file in FILES.items():
+        result = pfds.run(data_folder() / file, models=["maxent", *PAPER_MODELS])
+        triangles = result.summary.query("statistic == 'triangles'").set_index("model")["mean"]
+        knn = result.knn.pivot(index="k", columns="model", values="mean")
+        both = [100 * (row / row["maxent"] - 1) for row in (triangles, knn.iloc[len(knn) // 2])]
         table.append(
-            row
-            + [
-                " / ".join(signed(found[m][key]) for key in ("triangles", "knn"))
-                for m in MODELS[1:]
-            ]
+            [name]
+            + [" / ".join(f"{e[m]:+.0f}" if m in e else "-" for e in both) for m in PAPER_MODELS]
         )
-        for model in ("maxent", "z3-approx") if name in WITH_MOTIFS else ():
-            motifs.append(
-                [name, model, *(signed(found[model][key]) for key in (*SHAPES, "clustering"))]
-            )
-    print(markdown(table), markdown(motifs), sep="\n")
+    print(markdown(table))
 
 
-def calibration(count: int, seed: int) -> None:
-    """How often `maxent` misses its stated accuracy on generated sequences, by their coarseness."""
+def calibration(count: int, seed: int, directed: bool) -> None:
+    """How often the warning fires needlessly on generated sequences, and how often it misses."""
     rows = []
-    for _, network in generated_networks(count, seed):
-        samples = int(np.clip(2e7 / network.n_links, 4000, 10_000))
-        result = pfds.run(
-            network,
-            samples=samples,
-            seed=1,
-            models="rewiring,maxent",
-            statistics="triangles,assortativity,knn",
-        )
-        if not result.diagnostics["rewiring"]["unique"]:
-            e = errors(result, "maxent")
-            missed = (
-                abs(e["triangles"]) > 1 + 3 * e["noise"]
-                or abs(e["spread"]) > 7
-                or abs(e["assortativity"]) > 0.35
-            )
-            rows.append(
-                (
-                    result.diagnostics["maxent"]["coarseness"],
-                    missed,
-                    abs(e["triangles"]),
-                    abs(e["spread"]),
-                )
-            )
-    frame = pd.DataFrame(rows, columns=["coarseness", "missed", "triangles", "spread"])
-    table: list[list[Any]] = [
-        ["coarseness", "sequences", "missed", "median error, triangles", "median error, their sd"]
-    ]
-    for band, group in frame.groupby(
-        pd.cut(frame["coarseness"], [0, COARSE / 2, COARSE, 2 * COARSE, 1]), observed=True
-    ):
-        medians = (f"{group[key].median():.1f}%" for key in ("triangles", "spread"))
-        table.append(
-            [
-                f"{band.left:g} to {band.right:g}",
-                len(group),
-                f"{group['missed'].mean():.0%}",
-                *medians,
-            ]
-        )
+    for _, network in generated_networks(count, seed, directed):
+        samples = int(np.clip(3e6 / network.n_links, 1500, 4000))
+        job = {"statistics": STATISTICS[directed], "progress": False}
+        sampled = pfds.run(network, models="rewiring", samples=samples, seed=1, **job)
+        if not sampled.diagnostics["rewiring"]["unique"]:
+            estimated = pfds.run(network, models="maxent", **job)
+            found = errors(sampled, estimated)
+            mean, spread = beyond_noise(found, "mean"), beyond_noise(found, "spread")
+            rows.append((bool(estimated.warnings), mean > 0.15 or spread > 10, mean, spread))
+    frame = pd.DataFrame(rows, columns=["warned", "off", "mean", "spread"])
+    table: list[list[Any]] = [["", "sequences", "off", "worst mean", "worst spread"]]
+    for warned, group in frame.groupby("warned"):
+        title = f"{'directed' if directed else 'undirected'}, {'warned' if warned else 'silent'}"
+        worst = f"{group['mean'].max():.2f}", f"{group['spread'].max():.0f}"
+        table.append([title, len(group), group["off"].sum(), *worst])
     print(markdown(table))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("what", nargs="?", choices=["real", "generated"], default="real")
-    parser.add_argument(
-        "--effort", type=float, default=1, help="scales the samples, or the sequences"
-    )
-    parser.add_argument(
-        "--seed", type=int, default=2, help="of the sequences; 1 chose the threshold"
-    )
+    choices = ["real", "paper", "generated", "generated-directed"]
+    parser.add_argument("what", nargs="?", choices=choices, default="real")
+    parser.add_argument("--effort", type=float, default=1, help="scales samples, or sequences")
+    parser.add_argument("--seed", type=int, default=2, help="of the sequences; 1 chose the limits")
+    parser.add_argument("--store", type=Path, default=Path("results/accuracy"))
     arguments = parser.parse_args()
     logging.getLogger("pfds_dist").setLevel(logging.ERROR)
     if arguments.what == "real":
-        real_networks(arguments.effort)
+        real_networks(arguments.effort, arguments.store)
+    elif arguments.what == "paper":
+        paper_models()
     else:
-        calibration(round(240 * arguments.effort), arguments.seed)
+        calibration(round(150 * arguments.effort), arguments.seed, arguments.what != "generated")
 
 
 if __name__ == "__main__":

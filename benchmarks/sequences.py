@@ -28,15 +28,24 @@ def _likelihoods(family: str, n: int, rng: np.random.Generator) -> np.ndarray:
     return 1 / (1 + np.exp(-np.add.outer(x, x)))
 
 
-def generated_networks(count: int, seed: int) -> Iterator[tuple[str, Network]]:
-    """`count` networks of 8 to 1,000 nodes (150 if dense), taking the families in turn."""
+def generated_networks(count: int, seed: int, directed: bool) -> Iterator[tuple[str, Network]]:
+    """`count` networks of 8 to 1,000 nodes (150 if dense), taking the families in turn.
+
+    In every other round of directed ones, the in-degrees are shuffled against the out-degrees.
+    """
     rng = np.random.default_rng(seed)
     made = 0
     while made < count:
-        family = FAMILIES[made % len(FAMILIES)]
+        rounds, family = made // len(FAMILIES), FAMILIES[made % len(FAMILIES)]
         most = 150 if family in ("dense", "near threshold") else 1000
         n = round(np.exp(rng.uniform(np.log(8), np.log(most))))
-        linked = np.triu(rng.random((n, n)) < _likelihoods(family, n, rng), 1)
+        linked = rng.random((n, n)) < _likelihoods(family, n, rng)
+        if directed:
+            linked = (linked[:, rng.permutation(n)] if rounds % 2 else linked) & ~np.eye(
+                n, dtype=bool
+            )
+        else:
+            linked = np.triu(linked, 1)
         if linked.sum() >= 8:
             made += 1
-            yield family, Network(np.argwhere(linked), nodes=n)
+            yield family, Network(np.argwhere(linked), nodes=n, directed=directed)

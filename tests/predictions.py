@@ -5,6 +5,7 @@ import numpy as np
 import pfds_dist as pfds
 from pfds_dist.ensembles.ensemble import Problem
 from pfds_dist.ensembles.registry import ENSEMBLES
+from pfds_dist.ensembles.summed import link_table
 from pfds_dist.network.ranked import RankedNetwork
 from pfds_dist.plan.settings import Settings
 from pfds_dist.statistics.batch import Batch, Workspace
@@ -12,13 +13,23 @@ from pfds_dist.statistics.bins import Bins
 from pfds_dist.statistics.registry import STATISTICS
 
 
-def predict(graph, model, hubs=0, rows_at_a_time=2):
+def predict(graph, model, hubs=0, rows_at_a_time=2, only=None):
     ranked = RankedNetwork(pfds.read_network(graph))
     problem, size, sums = Problem(ranked, Settings(hubs=hubs)), len(ranked.classes), {}
-    for name, total in list(ENSEMBLES[model].sums.items())[: 1 if ranked.kind.ordered else None]:
+    wanted = {
+        s
+        for statistic in STATISTICS.values()
+        if ranked.kind.name in statistic.kinds
+        for s in statistic.sums
+    }
+    for name, total in ENSEMBLES[model].sums.items():
+        if name not in {"link", *(wanted if only is None else only)}:
+            continue
+        given = link_table(sums["link"]) if "link" in sums else None
+        given = total.prepare(problem, given) if total.prepare else given
         step = size if total.whole else rows_at_a_time
         spans = [range(i, min(i + step, size)) for i in range(0, size, step)]
-        sums[name] = np.concatenate([total.rows(problem, sums.get("link"), span) for span in spans])
+        sums[name] = np.concatenate([total.rows(problem, given, span) for span in spans])
     return ENSEMBLES[model].predict(problem, sums)
 
 

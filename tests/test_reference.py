@@ -63,11 +63,11 @@ def test_ensembles(data, name, samples):
         assert knn["mean"][int(k)] == pytest.approx(mean, abs=4 * error + 5e-4)
     if expected["links"] >= 600:
         assert maxent.loc["triangles", "mean"] == pytest.approx(
-            expected["triangles"]["mean"], rel=0.01
+            expected["triangles"]["mean"], rel=0.002
         )
-        assert maxent.loc["triangles", "sd"] == pytest.approx(expected["triangles"]["sd"], rel=0.07)
+        assert maxent.loc["triangles", "sd"] == pytest.approx(expected["triangles"]["sd"], rel=0.04)
         r = expected["assortativity"]
-        assert maxent.loc["assortativity", "mean"] == pytest.approx(r["mean"], abs=0.35 * r["sd"])
+        assert maxent.loc["assortativity", "mean"] == pytest.approx(r["mean"], abs=0.1 * r["sd"])
         motifs = maxent.index.difference(["triangles", "assortativity"])
         np.testing.assert_allclose(maxent["mean"][motifs], sampled["mean"][motifs], rtol=0.05)
 

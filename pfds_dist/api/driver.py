@@ -164,7 +164,11 @@ class Run:
             log.warning(
                 "%s already holds %d samples, which are kept", self._folder, settings.samples
             )
+        before = self.record.get("diagnostics", {})
         whole = self.begin()
+        for model in () if whole else context.summed:
+            if model.name in before and before[model.name].get("method", "") != model.method:
+                log.warning("%s is computed anew, by the %s method", model.name, model.method)
         computation = Computation(context, executor, self._member and f"{self._member}: ")
         conclude = functools.partial(_conclude, context, self.record, lease)
 

@@ -4,10 +4,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from pfds_dist.api.driver import publish, scratch_folder
+from pfds_dist.api.driver import one_blas_thread, publish, scratch_folder
 from pfds_dist.api.identity import run_differences
+from pfds_dist.api.persistence import run_missing
 from pfds_dist.api.result import Result
 from pfds_dist.api.running import Address, write_report
+from pfds_dist.cluster.description import Cluster
+from pfds_dist.cluster.starting import open_executor
 from pfds_dist.ensembles.pool import Pool
 from pfds_dist.ensembles.sampled import Sampled
 from pfds_dist.errors import InputError, StoreError
@@ -15,6 +18,7 @@ from pfds_dist.plan.context import NETWORK, Context
 from pfds_dist.plan.gathering import total_name
 from pfds_dist.plan.rounds import first_tasks
 from pfds_dist.plan.settings import Settings, differences
+from pfds_dist.plan.sums import Shard
 from pfds_dist.results.combine import combine, read_pool
 from pfds_dist.results.stored import finished_record
 from pfds_dist.store.folder import Folder
@@ -51,8 +55,13 @@ def merge_folders(folders: Sequence[Folder], store: Folder | None) -> Result:
     record = unfinished(records[0]) | {"id": json_checksum([records[0]["id"], sources])[:32]}
     record |= {"merged": sources, "settings": settings.to_json()}
     try:
-        shared = [NETWORK, *(task.name for task in first_tasks(runs[0]))]
+        tasks = first_tasks(runs[0])
+        shared = [NETWORK, *(task.name for task in tasks if not isinstance(task, Shard))]
         parts = {name: runs[0].parts.require(name) for name in shared}
+        sums = [task for task in tasks if isinstance(task, Shard)]
+        for task in sums:  # an earlier release may have taken them by another method
+            if found := next(filter(None, (run.parts.read(task.name) for run in runs)), None):
+                parts[task.name] = found
         for model in runs[0].sampled:
             pooled = Pool.of(_renumbered(runs, model))
             parts[total_name(model, settings.samples)] = pooled.pack(whole=True)
@@ -64,10 +73,14 @@ def merge_folders(folders: Sequence[Folder], store: Folder | None) -> Result:
             _check_target(folder, record)
             context = Context(Parts(folder, record["id"]), settings)
             write_record(folder, record)
-            context.parts.write_plan(sorted(parts))
+            context.parts.write_plan(sorted({*parts, *(task.name for task in sums)}))
             for name, arrays in parts.items():
                 context.parts.write(name, arrays)
-            files, findings = combine(context, record)
+            with one_blas_thread():
+                if any(task.name not in parts for task in sums):
+                    with open_executor(Cluster.of({}), folder, False, None) as executor:
+                        run_missing(executor, context, sums, "summing")
+                files, findings = combine(context, record)
             result = Result(folder, publish(folder, record | findings, files), keep=store is None)
             if store is not None:
                 write_report(result, folder)

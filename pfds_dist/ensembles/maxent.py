@@ -1,36 +1,95 @@
 """`maxent`: an analytic estimate of the ensemble with every degree fixed."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from pfds_dist.analytic import maxent_triangles, motifs
-from pfds_dist.analytic.maxent import solve_links
-from pfds_dist.analytic.maxent_limits import COARSE, coarseness
-from pfds_dist.ensembles.ensemble import Facts, Problem
-from pfds_dist.ensembles.summed import LINK, ClassSum, Summed, Sums, every_row, motif_cost
+from pfds_dist.analytic import motifs
+from pfds_dist.analytic.maxent import subgraphs, triangles
+from pfds_dist.analytic.maxent.limits import RARE, UNSETTLED, coarseness, coarseness_limit
+from pfds_dist.analytic.maxent.links import solve_links
+from pfds_dist.ensembles.ensemble import Facts, Outcome, Problem
+from pfds_dist.ensembles.summed import LINK, ClassSum, Summed, Sums, every_row, falling, motif_cost
 from pfds_dist.estimates.fluctuations import Fluctuations
+from pfds_dist.estimates.patterns import Counts, Pattern
 from pfds_dist.estimates.prediction import Estimates, Prediction
+from pfds_dist.estimates.shapes import SHAPE_PATTERNS, TRIANGLE_PATTERNS
 from pfds_dist.estimates.significance import z_score
+from pfds_dist.estimates.triad_types import TRIAD_PATTERNS
 from pfds_dist.sampling.mixing import FEWEST_SAMPLES
+from pfds_dist.statistics.bins import Bins
+from pfds_dist.statistics.statistic import Statistic
+
+
+def _links(problem: Problem, *_: Any) -> np.ndarray:
+    link, miss = solve_links(problem.classes, problem.ranked.forced())
+    return np.vstack([link, np.full(len(link), miss)])
+
+
+def _moments(patterns: Sequence[Pattern], groups: Callable[[Problem], int]) -> ClassSum:
+    def cost(problem: Problem) -> np.ndarray:
+        size, nodes = len(problem.classes), max(pattern.nodes for pattern in patterns)
+        cells = min(size, groups(problem)) ** nodes
+        tables = 3e7 * len(patterns) + 50 * len(patterns) ** 2 * cells
+        return np.full(size, tables / size + 400 * size + 60 * cells ** (1 - 1 / nodes))
+
+    return ClassSum(
+        lambda p, link, _: subgraphs.moments(p.classes, link, patterns, groups(p)),
+        cost,
+        whole=True,
+    )
+
+
+def _triad_groups(problem: Problem) -> int:
+    """Their cube is the cost, which stays a small share of a default run's."""
+    return int(np.clip(problem.classes.links ** (1 / 3) * 1.25, 32, 80))
+
+
+def _counts(moments: np.ndarray, independent: np.ndarray) -> Counts:
+    """The exact sum for independent links, times what fixing the degrees does between groups."""
+    fixed, free = moments[:, :2].T
+    factor = np.divide(fixed, free, where=free != 0, out=np.ones(len(free)))
+    return Counts(independent.sum(axis=0) * factor, moments[:, 2:])
 
 
 def _refine(prediction: Prediction, problem: Problem, sums: Sums) -> None:
-    classes, link = problem.classes, sums[LINK]
-    prediction.fluctuations = fluctuations = Fluctuations(classes, link)
-    prediction.diagnostics["coarseness"] = coarseness(fluctuations, link)
+    classes, link, found = problem.classes, prediction.link, prediction.subgraphs
+    assert link is not None
+    prediction.fluctuations = Fluctuations(classes, link * (1 - link))
+    prediction.diagnostics |= {
+        "coarseness": coarseness(classes, link),
+        "coarseness_limit": coarseness_limit(classes),
+        "message_error": sums[LINK][-1, 0],
+    }
     if "triangles" in sums:
-        by_class = maxent_triangles.triangles_by_class(classes, link, sums["triangles"])
-        prediction.triangles_by_class, prediction.triangles = by_class, by_class.sum() / 3
-        variance = maxent_triangles.triangle_variance(fluctuations, sums["triangles"])
-        prediction.triangle_sd = math.sqrt(variance)
-        if prediction.copies is not None:
-            prediction.copies += motifs.copies_from_triangles(classes, prediction.counts, by_class)
+        corners = sums["triangles"].sum(axis=0)
+        prediction.triangles = corners.sum() / 3
+    if "triangle-moments" in sums:
+        means = [pattern.from_corners(classes, corners) for pattern in TRIANGLE_PATTERNS]
+        found["triangles"] = Counts(np.array(means), sums["triangle-moments"][:, 2:])
+        prediction.triangle_sd = math.sqrt(max(found["triangles"].covariance[0, 0], 0))
+    if "motif-moments" in sums:
+        found["motifs"] = counts = _counts(sums["motif-moments"], sums["motifs"])
+        counts.mean[0] = (classes.degree - 1) @ prediction.counts @ (classes.degree - 1) / 2
+        counts.mean[[1, 3]] = [SHAPE_PATTERNS[i].from_corners(classes, corners) for i in (1, 3)]
+    if "triad-moments" in sums:
+        found["triads"] = _counts(sums["triad-moments"], sums["triads"])
 
 
 class _Maxent(Summed):
+    def outcome(
+        self, problem: Problem, sums: Sums, statistics: Sequence[Statistic], bins: Bins
+    ) -> Outcome:
+        """Its diagnostics also name the counts that are rare."""
+        outcome = super().outcome(problem, sums, statistics, bins)
+        counted = {row for statistic in statistics for row in statistic.nouns}
+        outcome.diagnostics["rare"] = [
+            row for row, e in outcome.estimates.items() if row in counted and 0 < e.mean < RARE
+        ]
+        return outcome
+
     def compare(self, estimates: Mapping[str, Estimates]) -> dict[str, Any]:
         """For each single number, how far it lies from the samples."""
         if (sampled := estimates.get("rewiring")) is None:
@@ -47,12 +106,24 @@ class _Maxent(Summed):
         return {"against_rewiring": apart}
 
     def notes(self, found: Facts, samples: int) -> Iterator[tuple[str, str]]:
-        if found["coarseness"] > COARSE:
+        if found["message_error"] > UNSETTLED:
+            yield (
+                "warning",
+                "maxent is only a rough guide here: its messages did not converge (they miss by "
+                f"{found['message_error']:.1e}). Rely on rewiring.",
+            )
+        elif found["coarseness"] > (limit := found["coarseness_limit"]):
             yield (
                 "warning",
                 "maxent is only a rough guide here: the network is small, dense or nearly forced "
-                f"by its degrees (coarseness {found['coarseness']:.3f}, above {COARSE}). Rely on "
+                f"by its degrees (coarseness {found['coarseness']:.3f}, above {limit}). Rely on "
                 "rewiring.",
+            )
+        if found["rare"]:
+            yield (
+                "info",
+                f"maxent expects fewer than {RARE} of {', '.join(found['rare'])}. Such counts "
+                "are far from normal, so judge them by rewiring's p and not by Z.",
             )
         apart = {
             name: d
@@ -74,29 +145,40 @@ class _Maxent(Summed):
             )
 
     def methods(self, found: Facts, record: Facts) -> str:
+        how = "by the cavity method " if found.get("method") == self.method else ""
         return (
             "The maxent estimates use the maximum-entropy ensemble of Park and Newman, corrected "
-            "for exact degrees."
+            f"{how}for exact degrees."
         )
 
 
 MAXENT = _Maxent(
     name="maxent",
+    method="cavity",
     kinds=("undirected", "directed"),
     sums={
-        LINK: ClassSum(
-            lambda p, _, span: solve_links(p.classes, p.ranked.forced()),
-            every_row(1500, 1),
-            whole=True,
-        ),
+        LINK: ClassSum(_links, every_row(800, 1), whole=True),
         "triangles": ClassSum(
-            lambda p, link, span: maxent_triangles.triangle_terms(p.classes, link, span),
-            every_row(2, 2),
+            lambda _, corners, span: triangles.triangle_rows(corners, span),
+            lambda p: 3 * falling(p) ** 2,
+            prepare=lambda p, link: triangles.corners(p.classes, link),
         ),
         "motifs": ClassSum(
-            lambda p, link, span: motifs.maxent_copies(p.classes, link, span), motif_cost
+            lambda p, link, span: motifs.looped_copies(
+                p.classes, link, span, np.full(len(link), 3)
+            ),
+            lambda p: motif_cost(p) / 4,
         ),
+        "triads": ClassSum(
+            lambda p, dyads, span: motifs.triad_copies(p.classes, dyads, TRIAD_PATTERNS, span),
+            lambda p: every_row(0.25, 2)(p) + every_row(100, 1)(p),
+            prepare=lambda _, link: motifs.dyads(link),
+        ),
+        "triangle-moments": _moments(TRIANGLE_PATTERNS, lambda _: 48),
+        "motif-moments": _moments(SHAPE_PATTERNS, lambda _: 24),
+        "triad-moments": _moments(TRIAD_PATTERNS, _triad_groups),
     },
+    optional={"triads": ("triads", "triad-moments")},
     refine=_refine,
     trust=10,
     all_degrees=True,

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -20,12 +21,19 @@ Sums = Mapping[str, np.ndarray]
 class ClassSum:
     """A sum over tuples of degree classes, with one row of output for each first class."""
 
-    rows: Callable[[Problem, np.ndarray, range], np.ndarray]
+    rows: Callable[[Problem, Any, range], np.ndarray]
     """(problem, link likelihoods, first classes) -> those rows."""
     cost: Callable[[Problem], np.ndarray]
     """Rough nanoseconds for each row. It sets the split into tasks, and which sums are refused."""
     whole: bool = False
-    """The rows depend on each other, so one task does them all."""
+    """The rows depend on each other, so one task does them all. It may give any number."""
+    prepare: Callable[[Problem, np.ndarray], Any] | None = None
+    """Makes, once in a process, what `rows` is given in place of the link likelihoods."""
+
+
+def link_table(rows: np.ndarray) -> np.ndarray:
+    """The link likelihoods in the `LINK` sum. Any further rows are the model's own."""
+    return rows[: rows.shape[1]]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +42,10 @@ class Summed(Ensemble):
 
     sums: Mapping[str, ClassSum] = field(default_factory=dict)
     """First `LINK`, its link likelihood by pair of classes; then those that statistics ask for."""
+    optional: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """By statistic, sums that a run which samples too leaves out if they would slow it."""
+    method: str = ""
+    """Names its present way to sum, in parts and diagnostics, so that two are never mixed."""
     refine: Callable[[Prediction, Problem, Sums], None] = lambda prediction, problem, sums: None
     """Fills in what the model knows beyond its link likelihood and its mean triangle count."""
 
@@ -44,7 +56,10 @@ class Summed(Ensemble):
     def predict(self, problem: Problem, sums: Sums) -> Prediction:
         """The model's prediction, from its finished sums."""
         classes = problem.classes
-        prediction = Prediction(classes, sums.get(LINK), classes.pairs, classes.wedges)
+        link = link_table(sums[LINK]) if LINK in sums else None
+        prediction = Prediction(classes, link, classes.pairs, classes.wedges)
+        if self.method:
+            prediction.diagnostics["method"] = self.method
         if "triangles" in sums and sums["triangles"].ndim == 1:
             prediction.triangles = math.fsum(sums["triangles"])
         if "motifs" in sums:

@@ -4,7 +4,10 @@ from functools import cached_property
 
 import numpy as np
 
+from pfds_dist.estimates.loops import long_loops
 from pfds_dist.network.classes import DegreeClasses
+
+_ROUNDS = 100
 
 
 def fit_ends(weights: np.ndarray, right: np.ndarray, tolerance: float) -> np.ndarray:
@@ -29,23 +32,44 @@ def both_margins(table: np.ndarray) -> np.ndarray:
     return np.concatenate([table.sum(axis=1), table.sum(axis=0)])
 
 
+def _leverage(classes: DegreeClasses, u: np.ndarray) -> np.ndarray:
+    """The share of each link's own variance that a fit of b_i + b_j with the weights u removes."""
+    loops, size = long_loops(classes, u), len(classes)
+    d = both_margins(classes.pairs * u) / np.tile(classes.size, 2)
+    source, target = np.divide(1, d, where=d > 0, out=np.zeros(2 * size)).reshape(2, size)
+    g = loops.group
+    h = (loops.own[0, 0][:, None] + loops.own[-1, -1] + 2 * loops.apart[0, -1])[np.ix_(g, g)]
+    h += source[:, None] + target - 2 * np.outer(source, target) * u
+    return np.clip(u * h, 0, 1)
+
+
 class Fluctuations:
     """Variances of sums over links, given that every degree is fixed.
 
-    Independent links would give a sum of F_ij M_ij the variance sum of v_ij F_ij^2, with
-    v = p (1 - p). The part of F that is a sum b_i + b_j only counts degrees, so it is taken out.
+    Independent links of variance u would give a sum of F_ij M_ij the variance sum of u_ij F_ij^2.
+    The part of F that is a sum b_i + b_j only counts degrees, so it is taken out. That takes from
+    each link's own variance too, so u is what leaves it the right one.
     """
 
-    def __init__(self, classes: DegreeClasses, link: np.ndarray) -> None:
+    def __init__(self, classes: DegreeClasses, variance: np.ndarray) -> None:
+        """`variance` is that of one link, p (1 - p), by pair of classes."""
+        u = variance
+        for _ in range(_ROUNDS):
+            before, u = u, variance + u * _leverage(classes, u)
+            if (np.abs(u - before) <= 1e-4 * u).all():
+                break
         self.classes = classes
-        self.weights = classes.pairs * link * (1 - link)
-        """v summed over the ordered pairs of nodes in each pair of classes."""
+        self.weights = classes.pairs * u
+        """u summed over the ordered pairs of nodes in each pair of classes."""
+
+    def residual(self, values: np.ndarray) -> np.ndarray:
+        """What is left of `values`, given by pair of classes, after the fit."""
+        fit = fit_ends(self.weights, both_margins(self.weights * values), 1e-12)
+        return values - fit[: len(values), None] - fit[len(values) :]
 
     def variance(self, values: np.ndarray) -> float:
         """Of the sum over links of `values`, given by pair of classes."""
-        size = len(values)
-        fit = fit_ends(self.weights, both_margins(self.weights * values), 1e-12)
-        left = np.sum(self.weights * (values - fit[:size, None] - fit[size:]) ** 2)
+        left = np.sum(self.weights * self.residual(values) ** 2)
         total = _cleared(left, np.sum(self.weights * values**2), 1e-16)
         return float(total / self.classes.kind.entries)
 

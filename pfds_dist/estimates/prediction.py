@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from pfds_dist.estimates.fluctuations import Fluctuations
+from pfds_dist.estimates.patterns import Counts
 from pfds_dist.network.classes import DegreeClasses
 
 
@@ -35,9 +36,10 @@ class Prediction:
     fluctuations: Fluctuations | None = None
     triangles: float | None = None
     triangle_sd: float | None = None
-    triangles_by_class: np.ndarray | None = None
     copies: np.ndarray | None = None
     """Of the four-node shapes, not induced."""
+    subgraphs: dict[str, Counts] = field(default_factory=dict)
+    """Of the patterns behind "triangles", "motifs" and "triads", with their covariances."""
     knn: np.ndarray | None = None
     """Only for a model without link likelihoods."""
     diagnostics: dict[str, Any] = field(default_factory=dict)

@@ -5,13 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pfds_dist.ensembles.summed import LINK, Summed
+from pfds_dist.ensembles.summed import LINK, Summed, link_table
 from pfds_dist.plan.context import Context, Heed
+from pfds_dist.plan.settings import Settings
 from pfds_dist.plan.tasks import Task
 from pfds_dist.store.parts import Arrays
 
 _SECOND = 1e9
 _SLICE_NANOSECONDS = 2e8
+_START_NANOSECONDS, _SAMPLE_NANOSECONDS = 5e9, 250
+"""What a run costs once, and for each link of each sample."""
+_SPARE_SHARE = 0.15
 
 
 def _read_rows(context: Context, names: Sequence[str]) -> np.ndarray:
@@ -38,15 +42,14 @@ class Shard(Task):
     link_parts: tuple[str, ...] = ()
 
     def compute(self, context: Context, heed: Heed, draft: Arrays) -> Arrays:
-        problem, total, link = (
-            context.problem,
-            context.model(self.model).sums[self.sum],
-            np.empty((0, 0)),
-        )
+        problem, total = context.problem, context.model(self.model).sums[self.sum]
+        link = np.empty((0, 0))
         if self.link_parts:
             link = context.cached(
-                f"{self.model} link", lambda: _read_rows(context, self.link_parts)
+                f"{self.model} link", lambda: link_table(_read_rows(context, self.link_parts))
             )
+        if total.prepare:
+            link = context.cached(f"{self.model} {self.sum}", lambda: total.prepare(problem, link))
         slices = split_rows(self.rows, total.cost(problem), _SLICE_NANOSECONDS)
         pieces = [draft["rows"]] if draft else []
         begun = self.rows.start + sum(map(len, pieces))
@@ -61,10 +64,27 @@ class Shard(Task):
         return joined()
 
 
+def left_out(context: Context, model: Summed) -> dict[str, float]:
+    """The statistics that the model skips, with the nanoseconds that this saves.
+
+    It does not depend on the number of samples, which can be raised later.
+    """
+    links = context.ranked.classes.links
+    usual = _START_NANOSECONDS + Settings.samples * _SAMPLE_NANOSECONDS * links
+    costs = {
+        statistic: sum(float(model.sums[name].cost(context.problem).sum()) for name in names)
+        for statistic, names in model.optional.items()
+        if context.sampled and statistic in context.settings.statistics
+    }
+    return {statistic: cost for statistic, cost in costs.items() if cost > _SPARE_SHARE * usual}
+
+
 def shards(context: Context, model: Summed) -> dict[str, list[Shard]]:
     """The tasks of each sum that the run's statistics need of a model."""
     wanted = {LINK, *(name for statistic in context.statistics for name in statistic.sums)}
+    wanted -= {name for statistic in left_out(context, model) for name in model.optional[statistic]}
     found: dict[str, list[Shard]] = {}
+    stem = f"{model.name}-{model.method}" if model.method else model.name
     for name in [name for name in model.sums if name in wanted]:
         total = model.sums[name]
         cost = total.cost(context.problem)
@@ -74,7 +94,7 @@ def shards(context: Context, model: Summed) -> dict[str, list[Shard]]:
         link_parts = tuple(shard.name for shard in found.get(LINK, ()))
         found[name] = [
             Shard(
-                name=f"{model.name}-{name}-{rows.start}-{rows.stop}",
+                name=f"{stem}-{name}-{rows.start}-{rows.stop}",
                 cost=float(cost[rows].sum()),
                 after=link_parts,
                 link_parts=link_parts,

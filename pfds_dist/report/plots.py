@@ -93,7 +93,7 @@ def degree_distribution(result: StoredResult, *, ax: Axes | None = None) -> Axes
 
 def significance_profile(result: StoredResult, *, ax: Axes | None = None) -> Axes:
     """The Z-scores of the motifs or triads, scaled to unit length."""
-    table = not_empty(result.significance, "motifs4 or triads from samples")
+    table = not_empty(result.significance, "motifs4 or triads from samples or maxent")
     rows = table[table["model"] == best_model(table)]
     ax = drawing.axes(ax, "subgraph", "normalised Z")
     ax.bar(range(len(rows)), rows["profile"].fillna(0), color=drawing.PALETTE[0])

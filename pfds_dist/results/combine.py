@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pfds_dist import units
 from pfds_dist.analytic.partition import log_z0, log_z1
 from pfds_dist.ensembles.ensemble import Ensemble, Outcome
 from pfds_dist.ensembles.pool import Pool
@@ -17,7 +18,7 @@ from pfds_dist.estimates.prediction import Estimate, Estimates
 from pfds_dist.estimates.significance import significance_profile, z_score
 from pfds_dist.plan.context import Context
 from pfds_dist.plan.gathering import total_name
-from pfds_dist.plan.sums import read_sums
+from pfds_dist.plan.sums import left_out, read_sums
 from pfds_dist.plan.tasks import OBSERVED, read_pace
 from pfds_dist.results.arrays import ArrayWriter
 from pfds_dist.store.encoding import release_memory, table_file, to_parquet
@@ -91,6 +92,7 @@ def combine(context: Context, record: Record) -> tuple[dict[str, bytes], Record]
         for model in trusted
         for level, text in model.notes(diagnostics.get(model.name, {}), context.settings.samples)
     ]
+    notes += _skipped_notes(context)
     if unreported := [name for name in observed if not any(name in e for e in estimates.values())]:
         text = f"None of the chosen models defines {', '.join(unreported)}."
         notes.append({"model": "", "level": "info", "text": text})
@@ -124,6 +126,17 @@ def _undefined_notes(summary: pd.DataFrame, samples: int) -> Iterator[dict[str, 
             yield {"model": row.model, "level": "warning", "text": text}
 
 
+def _skipped_notes(context: Context) -> Iterator[dict[str, str]]:
+    for model in context.summed:
+        for statistic, nanoseconds in left_out(context, model).items():
+            text = (
+                f"{model.name} leaves out {statistic}, which would add about "
+                f"{units.duration(nanoseconds / 1e9)} of one core. A run with --models "
+                f"{model.name} alone has them."
+            )
+            yield {"model": model.name, "level": "info", "text": text}
+
+
 def _statistic_tables(
     context: Context, observed: Mapping[str, np.ndarray], estimates: Mapping[str, Estimates]
 ) -> dict[str, pd.DataFrame]:
@@ -146,13 +159,14 @@ def _statistic_tables(
 
 
 def _significance(context: Context, summary: pd.DataFrame) -> pd.DataFrame:
+    """By the samples; without any, by the models that give a spread."""
     families = [statistic.family for statistic in context.statistics]
     sampled = [model.name for model in context.sampled]
     frames = [
         rows[["statistic", "model", "z"]].assign(profile=significance_profile(rows["z"].to_numpy()))
         for family in families
         for model, rows in summary[summary["statistic"].isin(family)].groupby("model", sort=False)
-        if model in sampled
+        if (model in sampled if sampled else rows["sd"].notna().any())
     ]
     return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()
 

@@ -7,6 +7,7 @@ from pfds_dist.statistics.batch import Batch
 from pfds_dist.statistics.bins import Bins
 from pfds_dist.statistics.counting import count_node_triangles
 from pfds_dist.statistics.statistic import Statistic
+from pfds_dist.statistics.triangles import SUMS
 
 
 def _neighbour_pairs(k: np.ndarray) -> np.ndarray:
@@ -25,17 +26,17 @@ def _measure(batch: Batch) -> dict[str, np.ndarray]:
 
 
 def _predict(model: Prediction, _: Bins) -> dict[str, Estimate]:
-    if model.triangles_by_class is None:
+    if (counts := model.subgraphs.get("triangles")) is None:
         return {}
-    total = np.sum(model.triangles_by_class / _neighbour_pairs(model.classes.degree))
-    return {"clustering": Estimate(total / model.classes.nodes)}
+    ((mean, sd),) = counts.combined(np.zeros(1), np.array([[0, 1 / model.classes.nodes]]))
+    return {"clustering": Estimate(mean, sd)}
 
 
 CLUSTERING = Statistic(
     "clustering",
     _measure,
     _predict,
-    sums=("triangles",),
+    sums=SUMS,
     cost=50,
     meanings={
         "clustering": "How often two neighbours of a node are linked, averaged over the nodes."

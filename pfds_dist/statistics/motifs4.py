@@ -10,7 +10,7 @@ from pfds_dist.compiled.instructions import at, count_bits, lowest_bit, prefetch
 from pfds_dist.compiled.jit import inline, kernel
 from pfds_dist.errors import InputError
 from pfds_dist.estimates.prediction import Estimate, Prediction
-from pfds_dist.estimates.shapes import SHAPES, induced
+from pfds_dist.estimates.shapes import SHAPES, induced, shapes_from_patterns
 from pfds_dist.network.classes import DegreeClasses
 from pfds_dist.statistics.batch import Batch
 from pfds_dist.statistics.bins import Bins
@@ -141,6 +141,9 @@ def _measure(batch: Batch) -> dict[str, np.ndarray]:
 
 
 def _predict(model: Prediction, _: Bins) -> dict[str, Estimate]:
+    if counts := model.subgraphs.get("motifs"):
+        found = counts.combined(*shapes_from_patterns(model.classes))
+        return {shape: Estimate(*both) for shape, both in zip(SHAPES, found, strict=True)}
     if model.copies is None:
         return {}
     means = induced(model.copies)
@@ -160,7 +163,7 @@ MOTIFS4 = Statistic(
     "motifs4",
     _measure,
     _predict,
-    ("triangles", "motifs"),
+    ("triangles", "motifs", "motif-moments"),
     family=SHAPES,
     cost=200,
     memory=16,

@@ -10,40 +10,26 @@ import itertools
 import numpy as np
 
 from pfds_dist.compiled.jit import inline, kernel
+from pfds_dist.estimates.prediction import Estimate, Prediction
+from pfds_dist.estimates.triad_types import TRIAD_TYPES, triads_from_patterns
 from pfds_dist.statistics.batch import Batch
+from pfds_dist.statistics.bins import Bins
 from pfds_dist.statistics.counting import Lists, look_ahead, set_marks
 from pfds_dist.statistics.statistic import Statistic
 
-# The codes of the dyads (u, v), (u, w) and (v, w) in one triad of each class.
-_EXAMPLES = {
-    "021D": (1, 1, 0),
-    "021U": (2, 2, 0),
-    "021C": (1, 2, 0),
-    "111D": (3, 2, 0),
-    "111U": (3, 1, 0),
-    "030T": (1, 1, 1),
-    "030C": (1, 2, 1),
-    "201": (3, 3, 0),
-    "120D": (1, 1, 3),
-    "120U": (2, 2, 3),
-    "120C": (1, 2, 3),
-    "210": (1, 3, 3),
-    "300": (3, 3, 3),
-}
-_ROWS = tuple(f"triad-{name}" for name in _EXAMPLES)
+_ROWS = tuple(f"triad-{name}" for name in TRIAD_TYPES)
 _REVERSED = (0, 2, 1, 3)
 
 
 @functools.cache
 def _census_matrix() -> np.ndarray:
     """What each entry of the kernel's 4 x 4 x 4 tally adds to each class."""
-    number = {}
-    for index, (uv, uw, vw) in enumerate(_EXAMPLES.values()):
-        code = {(0, 1): uv, (0, 2): uw, (1, 2): vw}
-        code |= {(j, i): _REVERSED[c] for (i, j), c in code.items()}
-        for u, v, w in itertools.permutations(range(3)):
-            number[code[u, v], code[u, w], code[v, w]] = index
-    matrix = np.zeros((4, 4, 4, len(_EXAMPLES)), np.int64)
+    number: dict[tuple[int, ...], int] = {}
+    for index, triad in enumerate(TRIAD_TYPES.values()):
+        for arcs in (copy.links for copy in triad.copies):
+            pairs = itertools.combinations(range(3), 2)
+            number[tuple(((i, j) in arcs) + 2 * ((j, i) in arcs) for i, j in pairs)] = index
+    matrix = np.zeros((4, 4, 4, len(_ROWS)), np.int64)
     for (uv, uw, vw), index in number.items():
         matrix[uv, uw, vw, index] += 1
         if uv and uw and vw:
@@ -123,6 +109,13 @@ def _measure(batch: Batch) -> dict[str, np.ndarray]:
     return dict(zip(_ROWS, counts.T, strict=True))
 
 
+def _predict(model: Prediction, _: Bins) -> dict[str, Estimate]:
+    if (counts := model.subgraphs.get("triads")) is None:
+        return {}
+    found = counts.combined(*triads_from_patterns(model.classes))
+    return {row: Estimate(*both) for row, both in zip(_ROWS, found, strict=True)}
+
+
 _NOUNS = {row: f"triads of type {row[6:]}" for row in _ROWS} | {
     "triad-030T": "feed-forward loops (triad 030T)",
     "triad-030C": "three-node cycles (triad 030C)",
@@ -143,5 +136,13 @@ _MEANINGS = {
     "triad-300": "A ↔ B ↔ C, and A ↔ C",
 }
 TRIADS = Statistic(
-    "triads", _measure, kinds=("directed",), family=_ROWS, cost=60, nouns=_NOUNS, meanings=_MEANINGS
+    "triads",
+    _measure,
+    _predict,
+    ("triads", "triad-moments"),
+    kinds=("directed",),
+    family=_ROWS,
+    cost=60,
+    nouns=_NOUNS,
+    meanings=_MEANINGS,
 )

@@ -7,6 +7,8 @@ from pfds_dist.estimates.prediction import Estimate, Prediction
 from pfds_dist.statistics.bins import Bins
 from pfds_dist.statistics.statistic import Statistic
 
+SUMS = ("triangles", "triangle-moments")
+
 
 def _predict_triangles(model: Prediction, _: Bins) -> dict[str, Estimate]:
     if model.triangles is None:
@@ -26,7 +28,7 @@ TRIANGLES = Statistic(
     "triangles",
     lambda batch: {"triangles": batch.triangles},
     _predict_triangles,
-    sums=("triangles",),
+    sums=SUMS,
     cost=30,
     nouns={"triangles": "triangles"},
 )
@@ -34,6 +36,6 @@ TRANSITIVITY = Statistic(
     "transitivity",
     lambda batch: {"transitivity": ratio(3 * batch.triangles, batch.classes.wedges)},
     _predict_transitivity,
-    sums=("triangles",),
+    sums=SUMS,
     meanings={"transitivity": "The share of two-link paths that close into a triangle."},
 )

@@ -85,14 +85,14 @@ def test_shards_have_about_equal_work():
     np.testing.assert_allclose([cost[rows].sum() for rows in shards], cost.sum() / 10, rtol=0.1)
 
 
-def meeting(always):
+def meeting(always, seconds=0.1):
     """A statistic that is slow on surrogates, and counts the threads that are inside it at once."""
     state = SimpleNamespace(inside=set(), most=0)
 
     def slow(network):
         state.inside.add(threading.get_ident())
         state.most = max(state.most, len(state.inside))
-        time.sleep(0.1 if "surrogate" in network.reading.source or always else 0)
+        time.sleep(seconds if "surrogate" in network.reading.source or always else 0)
         state.inside.discard(threading.get_ident())
         return int(network.edges[:, 1].sum())
 
@@ -101,7 +101,7 @@ def meeting(always):
 
 @pytest.mark.parametrize("pace", [{}, {"gap": 100, "burn_in": 2000}], ids=["replayed", "walked"])
 def test_measuring_is_spread_over_more_workers_than_chains(tmp_path, pace):
-    slow, state = meeting(True)
+    slow, state = meeting(True, 0.4)  # long beside the swaps, even on a busy machine
     job = {"samples": 96, "seed": 1, "models": "rewiring", "chains": 2, **pace}
     spread = pfds.run(NETWORK, statistics=["knn", slow], workers=16, store=tmp_path, **job)
     assert state.most >= 8

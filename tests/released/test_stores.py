@@ -30,16 +30,21 @@ def old(tmp_path):
     return tmp_path / "old"
 
 
-def assert_same_tables(one, other):
+def assert_same_tables(one, other, but=None):
     for name in TABLES:  # up to rounding, which may differ between machines
-        pd.testing.assert_frame_equal(
-            getattr(one, name), getattr(other, name), check_dtype=False, rtol=1e-9, atol=1e-12
-        )
+        tables = [getattr(result, name) for result in (one, other)]
+        tables = [table[table["model"] != but] if "model" in table else table for table in tables]
+        pd.testing.assert_frame_equal(*tables, check_dtype=False, rtol=1e-9, atol=1e-12)
+
+
+def maxent_triangles(result):
+    mean = result.summary.query("model == 'maxent' and statistic == 'triangles'")["mean"].item()
+    return round(mean, 1), result.diagnostics["maxent"].get("method")
 
 
 def test_it_opens_whole_and_the_same_seed_still_gives_it(old):
     stored, fresh = pfds.open_result(old), pfds.run("example:karate", samples=40, **JOB)
-    assert_same_tables(stored, fresh)
+    assert_same_tables(stored, fresh, but="maxent")
     assert stored.arrays.dtypes == fresh.arrays.dtypes
     assert stored.network.edges.tolist() == fresh.network.edges.tolist()
     assert "45 triangles" in stored.to_html()
@@ -50,8 +55,23 @@ def test_an_unfinished_run_resumes_from_its_parts(old):
     for path in (old / "summary.parquet", *old.glob("parts/rewiring-total-*")):
         path.unlink()
     written = {path: path.stat().st_mtime_ns for path in old.glob("parts/*.arrow")}
-    assert_same_tables(pfds.run("example:karate", store=old, **JOB), before)
+    assert_same_tables(pfds.run("example:karate", store=old, **JOB), before, but="maxent")
     assert {path: path.stat().st_mtime_ns for path in written} == written
+
+
+def test_its_maxent_is_kept_while_it_is_finished_and_never_mixed_with_the_new(
+    old, tmp_path, caplog
+):
+    stored = pfds.open_result(old)
+    assert maxent_triangles(stored) == (40.7, None)
+    assert "cavity" not in stored.to_html()
+    assert_same_tables(pfds.run("example:karate", store=old, **JOB), stored)
+    assert maxent_triangles(pfds.open_result(old)) == (40.7, None)
+    assert "anew" not in caplog.text
+    extended = pfds.run("example:karate", samples=44, store=old, **JOB)
+    assert maxent_triangles(extended) == (39.5, "cavity")
+    assert "maxent is computed anew" in caplog.text
+    assert "cavity method" in extended.to_html()
 
 
 def test_it_is_extended_from_its_saved_chains(old):
@@ -63,7 +83,9 @@ def test_it_merges_with_a_new_run_and_stays_as_it_is(old, tmp_path):
     before = snapshot(old)
     new = pfds.run("example:karate", samples=10, store=tmp_path / "new", **JOB | {"seed": 2})
     expected = [*pfds.open_result(old).samples["triangles"], *new.samples["triangles"]]
-    assert pfds.merge([old, tmp_path / "new"]).samples["triangles"].tolist() == expected
+    merged = pfds.merge([old, tmp_path / "new"])
+    assert merged.samples["triangles"].tolist() == expected
+    assert maxent_triangles(merged) == maxent_triangles(new)
     assert snapshot(old) == before
 
 
@@ -91,6 +113,12 @@ def test_a_run_that_was_cut_off_goes_on_where_it_stopped(more):
 def test_a_directed_result_and_a_merged_one(more):
     job = {"directed": True, "seed": 5}
     merged = pfds.open_result(more / "merged")
+    pfds.run("example:karate", samples=5, store=more / "8", **job | {"seed": 8})
+    for path in (more / "8").glob("parts/maxent-*"):  # so that no input has the present sums
+        path.unlink()
+    summed = pfds.merge([more / "merged", more / "8"]).summary.query("model == 'maxent'")
+    expected = pfds.open_result(more / "8").summary.query("model == 'maxent'")
+    pd.testing.assert_frame_equal(summed, expected)
     pfds.run("example:karate", samples=5, store=more / "7", **job | {"seed": 7})
     pooled = pfds.merge([more / "merged", more / "7"])
     pd.testing.assert_frame_equal(pooled.samples[:40], merged.samples)

@@ -1,4 +1,4 @@
-"""Link likelihoods of greatest entropy.
+"""Link likelihoods, from messages between the degree classes.
 
 Everything is written for arcs, from a row class to a column class. An undirected network is the
 symmetric case.
@@ -7,11 +7,12 @@ symmetric case.
 import numpy as np
 from scipy.special import expit
 
+from pfds_dist.analytic.maxent.ends import TOLERANCE, Ends
 from pfds_dist.errors import RunError
 from pfds_dist.estimates.fluctuations import both_margins, fit_ends
 from pfds_dist.network.classes import DegreeClasses
 
-_CORRECTIONS = 12
+_ROUNDS = 200
 
 
 def _fit_degrees(
@@ -41,27 +42,32 @@ def _fit_degrees(
     raise RunError("the maxent equations did not converge; leave that model out with --models")
 
 
-def solve_links(classes: DegreeClasses, forced: np.ndarray) -> np.ndarray:
-    """The link likelihood by pair of classes. `forced` is 1 or 0 where known, otherwise NaN."""
-    free = np.isnan(forced)
+def _first_guess(classes: DegreeClasses, wanted: np.ndarray) -> np.ndarray:
+    start = np.log(np.maximum(wanted, 1) / np.tile(classes.size, 2) / np.sqrt(wanted.sum() / 2))
+    return start[: len(classes), None] + start[len(classes) :]
+
+
+def solve_links(classes: DegreeClasses, forced: np.ndarray) -> tuple[np.ndarray, float]:
+    """The link likelihood by pair of classes, and how far the messages are from agreeing with it.
+
+    `forced` is 1 or 0 where known, otherwise NaN. A link's odds are the product of its two
+    messages. Newton's method finds each node's scale of them, so the degrees are always right.
+    """
+    free, ordered = np.isnan(forced), classes.kind.ordered
     if not free.any():
-        return forced
-    size, n = len(classes), classes.size
+        return forced, 0.0
     pairs = classes.pairs * free
-    ends = np.concatenate([n * classes.out_degree, n * classes.in_degree])
+    ends = np.concatenate([classes.size * classes.out_degree, classes.size * classes.in_degree])
     wanted = ends - both_margins(classes.pairs * (forced == 1))
-    start = np.log(np.maximum(wanted, 1) / np.tile(n, 2) / np.sqrt(wanted.sum() / 2))
-    logit = _fit_degrees(pairs, wanted, start[:size, None] + start[size:], not classes.kind.ordered)
-    shift = np.zeros_like(logit)
-    for _ in range(_CORRECTIONS):
-        # A link uses up some of the fixed degree at both ends. In a normal approximation to the
-        # rest of each degree, that adds p (1/d + 1/d') to its log-odds. Capping 1/d at 1, the
-        # exact value for a leaf, makes this iteration contract.
-        p = expit(logit)
-        u = 1 / np.maximum(both_margins(pairs * p * (1 - p)) / np.tile(n, 2), 1)
-        change = p * (u[:size, None] + u[size:]) - shift
-        shift += change
-        logit = _fit_degrees(pairs, wanted, logit + change, not classes.kind.ordered)
-        if np.abs(change * free).max() < 1e-4:
+    logit, shift = _first_guess(classes, wanted), np.zeros(free.shape)
+    sides = [Ends(classes) for _ in range(1 + ordered)]
+    for _ in range(_ROUNDS):
+        logit = _fit_degrees(pairs, wanted, logit, not ordered)
+        link = np.where(free, expit(logit), forced)
+        miss = max(side.adjust(p, 1) for side, p in zip(sides, (link, link.T), strict=False))
+        if miss < TOLERANCE:
             break
-    return np.where(free, expit(logit), forced)
+        logit -= shift
+        shift = -np.log(sides[0].ratio * sides[-1].ratio.T)
+        logit += shift
+    return link, miss

@@ -1,0 +1,1 @@
+"""The ensemble with every degree fixed, by the cavity method. `docs/accuracy.md` explains it."""
