@@ -33,7 +33,7 @@ def _moments(patterns: Sequence[Pattern], groups: Callable[[Problem], int]) -> C
         size, nodes = len(problem.classes), max(pattern.nodes for pattern in patterns)
         cells = min(size, groups(problem)) ** nodes
         tables = 3e7 * len(patterns) + 50 * len(patterns) ** 2 * cells
-        return np.full(size, tables / size + 400 * size + 60 * cells ** (1 - 1 / nodes))
+        return np.full(size, tables / size + 1200 * size + 600 * cells ** (1 - 1 / nodes))
 
     return ClassSum(
         lambda p, link, _: subgraphs.moments(p.classes, link, patterns, groups(p)),
@@ -157,10 +157,10 @@ MAXENT = _Maxent(
     method="cavity",
     kinds=("undirected", "directed"),
     sums={
-        LINK: ClassSum(_links, every_row(800, 1), whole=True),
+        LINK: ClassSum(_links, every_row(1500, 1), whole=True),
         "triangles": ClassSum(
             lambda _, corners, span: triangles.triangle_rows(corners, span),
-            lambda p: 3 * falling(p) ** 2,
+            lambda p: 5 * falling(p) ** 2,
             prepare=lambda p, link: triangles.corners(p.classes, link),
         ),
         "motifs": ClassSum(

@@ -43,7 +43,7 @@ class Summed(Ensemble):
     sums: Mapping[str, ClassSum] = field(default_factory=dict)
     """First `LINK`, its link likelihood by pair of classes; then those that statistics ask for."""
     optional: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    """By statistic, sums that a run which samples too leaves out if they would slow it."""
+    """By statistic, sums that a default run leaves out if they would slow it much."""
     method: str = ""
     """Names its present way to sum, in parts and diagnostics, so that two are never mixed."""
     refine: Callable[[Prediction, Problem, Sums], None] = lambda prediction, problem, sums: None

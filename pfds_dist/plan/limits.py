@@ -40,7 +40,7 @@ def memory_needed(context: Context) -> Memory:
     per_link = max([24, *(model.bytes_per_link() for model in context.sampled)])
     per_link += sum(s.memory for s in context.statistics) + 32 * bool(context.custom)
     per_task = max(per_link * links + 40 * cells, 120 * cells)
-    return Memory(_INTERPRETER + 16 * links + 48 * nodes + 72 * cells, per_task)
+    return Memory(_INTERPRETER + 16 * links + 48 * nodes + 80 * cells, per_task)
 
 
 def check_links(network: Network) -> None:

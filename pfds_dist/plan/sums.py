@@ -13,8 +13,8 @@ from pfds_dist.store.parts import Arrays
 
 _SECOND = 1e9
 _SLICE_NANOSECONDS = 2e8
-_START_NANOSECONDS, _SAMPLE_NANOSECONDS = 5e9, 250
-"""What a run costs once, and for each link of each sample."""
+_START_NANOSECONDS, _SAMPLE_NANOSECONDS = 5e9, 130
+"""What a run costs once, and for each link of each sample, on two cores."""
 _SPARE_SHARE = 0.15
 
 
@@ -65,16 +65,19 @@ class Shard(Task):
 
 
 def left_out(context: Context, model: Summed) -> dict[str, float]:
-    """The statistics that the model skips, with the nanoseconds that this saves.
+    """What a run of the default models and statistics skips, with the nanoseconds that this saves.
 
     It does not depend on the number of samples, which can be raised later.
     """
-    links = context.ranked.classes.links
-    usual = _START_NANOSECONDS + Settings.samples * _SAMPLE_NANOSECONDS * links
+    classes, settings = context.ranked.classes, context.settings
+    asked = {*settings.models}, {*settings.statistics}
+    if asked != ({*classes.kind.models}, {*classes.kind.statistics}):
+        return {}
+    usual = _START_NANOSECONDS + Settings.samples * _SAMPLE_NANOSECONDS * classes.links
     costs = {
         statistic: sum(float(model.sums[name].cost(context.problem).sum()) for name in names)
         for statistic, names in model.optional.items()
-        if context.sampled and statistic in context.settings.statistics
+        if statistic in settings.statistics
     }
     return {statistic: cost for statistic, cost in costs.items() if cost > _SPARE_SHARE * usual}
 

@@ -131,8 +131,7 @@ def _skipped_notes(context: Context) -> Iterator[dict[str, str]]:
         for statistic, nanoseconds in left_out(context, model).items():
             text = (
                 f"{model.name} leaves out {statistic}, which would add about "
-                f"{units.duration(nanoseconds / 1e9)} of one core. A run with --models "
-                f"{model.name} alone has them."
+                f"{units.duration(nanoseconds / 1e9)}. Ask for them with --statistics {statistic}."
             )
             yield {"model": model.name, "level": "info", "text": text}
 

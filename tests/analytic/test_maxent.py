@@ -175,12 +175,14 @@ def test_it_says_when_the_messages_have_not_converged(monkeypatch):
     assert result.summary["mean"][0] == pytest.approx(39.4, rel=0.05)
 
 
-def test_costly_triads_are_left_out_beside_samples_and_can_be_asked_for(monkeypatch):
+def test_costly_triads_are_left_out_of_a_default_run_and_can_be_asked_for(monkeypatch):
     monkeypatch.setattr(sums, "_SPARE_SHARE", 0.01)
     graph = nx.gnp_random_graph(30, 0.15, seed=1, directed=True)
     both, alone = pfds.run(graph, samples=20), pfds.run(graph, models="maxent")
     assert set(both.summary.query("statistic == 'triad-030T'")["model"]) == {"rewiring"}
-    assert "--models maxent alone" in both.to_html()
+    assert "with --statistics triads" in both.to_html()
+    asked = pfds.run(graph, samples=20, statistics="triads").summary
+    assert set(asked["model"]) == {"rewiring", "maxent"}
     assert alone.summary.set_index("statistic")["sd"]["triad-030T"] > 0
     assert "triad-300" in alone.diagnostics["maxent"]["rare"]
     assert np.sum(alone.significance["profile"] ** 2) == pytest.approx(1)

@@ -7,6 +7,7 @@ width. Tables have one axis of groups for each node of a pattern.
 
 import functools
 import itertools
+import operator
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -28,8 +29,9 @@ Marked = tuple[Pattern, Marks]
 
 def laid(table: np.ndarray, axes: Sequence[int], nodes: int) -> np.ndarray:
     """A table whose axes are these nodes, ready to be broadcast over all."""
+    order = [*axes, *(node for node in range(nodes) if node not in axes)]
     padded = table.reshape(table.shape + (1,) * (nodes - table.ndim))
-    return np.ascontiguousarray(np.moveaxis(padded, range(table.ndim), axes))
+    return np.ascontiguousarray(padded.transpose([order.index(node) for node in range(nodes)]))
 
 
 def over(above: np.ndarray, below: np.ndarray) -> np.ndarray:
@@ -38,13 +40,13 @@ def over(above: np.ndarray, below: np.ndarray) -> np.ndarray:
 
 
 def _product(tables: Iterable[np.ndarray]) -> np.ndarray:
-    """Tables of one shape are multiplied first, which saves most passes over the largest."""
-    alike: dict[tuple[int, ...], np.ndarray] = {}
-    for table in sorted(tables, key=np.size, reverse=True):
-        fits = [shape for shape in alike if np.broadcast_shapes(shape, table.shape) == shape]
-        shape = min(fits, key=np.prod, default=table.shape)
-        alike[shape] = alike[shape] * table if fits else table
-    return functools.reduce(np.multiply, alike.values())
+    """Small tables are multiplied first, which saves most passes over the largest."""
+    merged: list[np.ndarray] = []
+    for table in sorted(tables, key=lambda table: table.size):
+        inside = [all(map(operator.le, other.shape, table.shape)) for other in merged]
+        table = functools.reduce(np.multiply, [*itertools.compress(merged, inside), table])
+        merged = [*(other for other, used in zip(merged, inside, strict=True) if not used), table]
+    return functools.reduce(np.multiply, merged)
 
 
 class Likelihoods:
@@ -55,6 +57,7 @@ class Likelihoods:
         self.p, self.v = groups.average(link), groups.average(link * (1 - link))
         self.skew = over(groups.average(link * (1 - link) * (1 - 2 * link)), self.v)
         self._single = {PRESENT: self.p, SQUARED: self.v, INDEPENDENT: self.p}
+        self._choices: dict[tuple[int, ...], list[np.ndarray]] = {}
         self._loops = long_loops(self.classes, self.v, len(self.classes))
         stars = [Star.at(p, node, marks)[0] for p, marks in wanted for node in range(p.nodes)]
         self._factors = star_sums(groups, link, stars)
@@ -63,12 +66,14 @@ class Likelihoods:
 
     def choices(self, nodes: Sequence[int], of: int) -> list[np.ndarray]:
         """The factors of the number of ways to choose these nodes, all distinct."""
-        n, each = self.classes.size, np.arange(len(self.classes))
-        groups = [laid(each, [node], of) for node in nodes]
-        return [
-            np.maximum(n[group] - sum(group == before for before in groups[:i]), 0.0)
-            for i, group in enumerate(groups)
-        ]
+        if (key := (*nodes, of)) not in self._choices:
+            n, each = self.classes.size, np.arange(len(self.classes))
+            groups = [laid(each, [node], of) for node in nodes]
+            self._choices[key] = [
+                np.maximum(n[group] - sum(group == before for before in groups[:i]), 0.0)
+                for i, group in enumerate(groups)
+            ]
+        return list(self._choices[key])
 
     def _factor(self, star: Star, total: np.ndarray) -> np.ndarray:
         """A star's copies, over those that independent links would give."""
@@ -90,10 +95,12 @@ class Likelihoods:
             terms.append(laid(self._single[marks.get(link, PRESENT)], link, nodes))
         for node in range(nodes):
             star, others = Star.at(pattern, node, marks)
-            terms.append(laid(self._factors[star], [node, *others], nodes))
-            if possible:
-                star, others = Star.at(pattern, node, {})
-                terms.append(laid(self._factors[star] != 0, [node, *others], nodes))
+            factor = self._factors[star]
+            if possible and len(others) > 1:
+                plain, order = Star.at(pattern, node, {})
+                axes = [0, *(1 + order.index(other) for other in others)]
+                factor = factor * (self._factors[plain] != 0).transpose(axes)
+            terms.append(laid(factor, [node, *others], nodes))
         return _product(terms)
 
     def through_loops(self, pattern: Pattern) -> np.ndarray:

@@ -15,41 +15,32 @@ from pfds_dist.estimates.loops import long_loops
 from pfds_dist.network.classes import DegreeClasses
 
 
-class Corners(NamedTuple):
-    """By pair of classes (a, b): p; then r, and g with a like link, at a and at b."""
+_LINK, _NEAR, _NEAR_TWIN, _FAR, _FAR_TWIN, _LOOPS = range(6)
 
-    link: np.ndarray
-    near: np.ndarray
-    near_twin: np.ndarray
-    far: np.ndarray
-    far_twin: np.ndarray
-    loops: np.ndarray
-    """K between a group of classes and a class."""
+
+class Corners(NamedTuple):
+    """What all shards of the sum share."""
+
+    pairs: np.ndarray
+    """For class a, by class b: p; r, and g with a like link, at a and then at b; and K."""
     own_loops: np.ndarray
-    group: np.ndarray
     size: np.ndarray
 
 
 def corners(classes: DegreeClasses, link: np.ndarray) -> Corners:
-    """What all shards of the sum share."""
-    ends, loops = Ends.settled(classes, link), long_loops(classes, link * (1 - link))
-    return Corners(
-        np.array(link, order="C"),
-        ends.ratio,
-        ends.twin,
-        np.ascontiguousarray(ends.ratio.T),
-        np.ascontiguousarray(ends.twin.T),
-        np.ascontiguousarray(loops.apart[0, 0][:, loops.group]),
-        loops.beyond[0, loops.group],
-        loops.group,
-        classes.size.astype(float),
-    )
+    """From the link likelihoods."""
+    loops, ends = long_loops(classes, link * (1 - link)), Ends.settled(classes, link)
+    around = loops.apart[0, 0][np.ix_(loops.group, loops.group)]
+    pairs = np.empty((len(link), 6, len(link)))
+    np.stack([link, ends.ratio, ends.twin, ends.ratio.T, ends.twin.T, around], axis=1, out=pairs)
+    return Corners(pairs, loops.beyond[0, loops.group], classes.size.astype(float))
 
 
 @inline
 def _rivalry(p1: float, r1: float, twin1: float, p2: float, r2: float, twin2: float) -> float:
     apart = p1 * r1 * (1 - p2) - p2 * r2 * (1 - p1)
-    return (r2 - r1) / apart if abs(apart) > 1e-7 * (r1 + r2) else (twin1 + twin2) / 2
+    alike = abs(apart) <= 1e-7 * (r1 + r2)
+    return (twin1 + twin2 if alike else r2 - r1) / (2.0 if alike else apart)
 
 
 @inline
@@ -59,43 +50,49 @@ def _both(q1: float, q2: float, rivalry: float) -> float:
     return factor if factor > 1e-4 else 0.0
 
 
-@inline
-def _triangle(t: Corners, a: int, b: int, c: int) -> float:
-    ab, ac, bc = t.link[a, b], t.link[a, c], t.link[b, c]
-    at_a = _rivalry(ab, t.near[a, b], t.near_twin[a, b], ac, t.near[a, c], t.near_twin[a, c])
-    at_b = _rivalry(ab, t.far[a, b], t.far_twin[a, b], bc, t.near[b, c], t.near_twin[b, c])
-    at_c = _rivalry(ac, t.far[a, c], t.far_twin[a, c], bc, t.far[b, c], t.far_twin[b, c])
-    x, y, z = 1 - ab, 1 - ac, 1 - bc
-    closed = ab * ac * bc * _both(x, y, at_a) * _both(x, z, at_b) * _both(y, z, at_c)
-    diagrams = 1 - ab * ac * bc * x * y * z * at_a * at_b * at_c  # the weight of all eight
-    around = t.loops[t.group[a], b] + t.loops[t.group[a], c] + t.loops[t.group[b], c]
-    e = x * y * t.own_loops[a] + x * z * t.own_loops[b] + y * z * t.own_loops[c]
-    e += (x * y + x * z + y * z) * around
-    loops = 1 + e * (1 + e * (1 / 2 + e * (1 / 6 + e * (1 / 24))))  # exp(e), for any e above 0
-    return closed / (max(diagrams, closed, 1e-9) * loops)
+@summing_kernel
+def _likelihoods(
+    one: np.ndarray, two: np.ndarray, own: np.ndarray, a: int, b: int, out: np.ndarray
+) -> None:
+    """Of the triangle with each class c from b up. `one` and `two` are the tables of a and b."""
+    ab, r_a, twin_a = one[_LINK, b], one[_NEAR, b], one[_NEAR_TWIN, b]
+    r_b, twin_b, loops_ab = one[_FAR, b], one[_FAR_TWIN, b], one[_LOOPS, b]
+    own_a, own_b = own[a], own[b]
+    for c in range(np.uint64(b), np.uint64(len(out))):
+        ac, bc = one[_LINK, c], two[_LINK, c]
+        at_a = _rivalry(ab, r_a, twin_a, ac, one[_NEAR, c], one[_NEAR_TWIN, c])
+        at_b = _rivalry(ab, r_b, twin_b, bc, two[_NEAR, c], two[_NEAR_TWIN, c])
+        at_c = _rivalry(ac, one[_FAR, c], one[_FAR_TWIN, c], bc, two[_FAR, c], two[_FAR_TWIN, c])
+        x, y, z = 1 - ab, 1 - ac, 1 - bc
+        closed = ab * ac * bc * _both(x, y, at_a) * _both(x, z, at_b) * _both(y, z, at_c)
+        diagrams = 1 - ab * ac * bc * x * y * z * at_a * at_b * at_c  # the weight of all eight
+        e = (x * y + x * z + y * z) * (loops_ab + one[_LOOPS, c] + two[_LOOPS, c])
+        e += x * y * own_a + x * z * own_b + y * z * own[c]
+        loops = 1 + e * (1 + e * (1 / 2 + e * (1 / 6 + e * (1 / 24))))  # exp(e); never 0
+        out[c] = closed / (max(diagrams, closed + 1e-300) * loops)
 
 
 @summing_kernel
-def _row(t: Corners, a: int, out: np.ndarray) -> None:
+def _row(table: Corners, a: int, likelihood: np.ndarray, out: np.ndarray) -> None:
     """The classes a <= b <= c. `used` nodes of the latest class are taken."""
-    n = t.size
+    n = table.size
     for b in range(a, len(n)):
         used = 1 if b == a else 0
         pairs = n[a] * (n[b] - used) / (used + 1)
-        if pairs > 0 and t.link[a, b] > 0:
-            total = pairs * max(0.0, n[b] - used - 1) / (used + 2) * _triangle(t, a, b, b)
+        if pairs > 0 and table.pairs[a, _LINK, b] > 0:
+            _likelihoods(table.pairs[a], table.pairs[b], table.own_loops, a, b, likelihood)
+            total = pairs * max(0.0, n[b] - used - 1) / (used + 2) * likelihood[b]
             out[b] += total
             for c in range(np.uint64(b + 1), np.uint64(len(n))):
-                expected = pairs * n[c] * _triangle(t, a, b, c)
-                out[c] += expected
-                total += expected
+                out[c] += pairs * n[c] * likelihood[c]
+                total += pairs * n[c] * likelihood[c]
             out[a] += total
             out[b] += total
 
 
 def triangle_rows(table: Corners, rows: range) -> np.ndarray:
     """For each lowest class of a triangle, the expected corners in every class."""
-    out = np.zeros((len(rows), len(table.size)))
+    out, scratch = np.zeros((len(rows), len(table.size))), np.empty(len(table.size))
     for i, a in enumerate(rows):
-        _row(table, a, out[i])
+        _row(table, a, scratch, out[i])
     return out
