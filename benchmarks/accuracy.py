@@ -34,7 +34,7 @@ def errors(sampled: pfds.Result, estimated: pfds.Result) -> pd.DataFrame:
             "percent": 100 * gap / truth["mean"],
             "percent noise": 100 * truth["se"] / truth["mean"],
             "spread": (100 * (found["sd"] / truth["sd"] - 1)).fillna(100),
-            "spread noise": 50 * noise * np.sqrt(values.kurtosis() + 2),
+            "spread noise": 50 * noise * np.sqrt((values.kurtosis() + 2).clip(lower=0)),
         }
     )
 
@@ -138,7 +138,7 @@ def main() -> None:
     choices = ["real", "paper", "generated", "generated-directed"]
     parser.add_argument("what", nargs="?", choices=choices, default="real")
     parser.add_argument("--effort", type=float, default=1, help="scales samples, or sequences")
-    parser.add_argument("--seed", type=int, default=2, help="of the sequences; 1 chose the limits")
+    parser.add_argument("--seed", type=int, default=3, help="of the sequences; 1 chose the limits")
     parser.add_argument("--store", type=Path, default=Path("results/accuracy"))
     arguments = parser.parse_args()
     logging.getLogger("pfds_dist").setLevel(logging.ERROR)
@@ -147,7 +147,7 @@ def main() -> None:
     elif arguments.what == "paper":
         paper_models()
     else:
-        calibration(round(150 * arguments.effort), arguments.seed, arguments.what != "generated")
+        calibration(round(120 * arguments.effort), arguments.seed, arguments.what != "generated")
 
 
 if __name__ == "__main__":

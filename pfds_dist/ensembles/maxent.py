@@ -60,7 +60,7 @@ def _refine(prediction: Prediction, problem: Problem, sums: Sums) -> None:
     prediction.fluctuations = Fluctuations(classes, link * (1 - link))
     prediction.diagnostics |= {
         "coarseness": coarseness(classes, link),
-        "coarseness_limit": coarseness_limit(classes),
+        "coarseness_limit": coarseness_limit(classes, link, shapes="motifs" in sums),
         "message_error": sums[LINK][-1, 0],
     }
     if "triangles" in sums:
@@ -116,8 +116,8 @@ class _Maxent(Summed):
             yield (
                 "warning",
                 "maxent is only a rough guide here: the network is small, dense or nearly forced "
-                f"by its degrees (coarseness {found['coarseness']:.3f}, above {limit}). Rely on "
-                "rewiring.",
+                f"by its degrees (coarseness {found['coarseness']:.3f}, above {limit:.2g}). "
+                "Rely on rewiring.",
             )
         if found["rare"]:
             yield (

@@ -168,6 +168,12 @@ def test_it_warns_where_it_is_coarse(graph, coarse):
     assert ["rough guide" in warning for warning in result.warnings] == [True] * coarse
 
 
+def test_in_a_dense_network_it_warns_sooner_of_motifs():
+    graph = nx.gnp_random_graph(40, 0.9, seed=1)
+    assert not pfds.run(graph, models="maxent", statistics="triangles").warnings
+    assert "rough guide" in pfds.run(graph, models="maxent", statistics="motifs4").warnings[0]
+
+
 def test_it_says_when_the_messages_have_not_converged(monkeypatch):
     monkeypatch.setattr(links, "_ROUNDS", 2)
     result = pfds.run("example:karate", models="maxent", statistics="triangles")

@@ -10,12 +10,15 @@ RARE = 10
 """Counts of a lower mean are far from normal."""
 
 
-def coarseness_limit(classes: DegreeClasses) -> float:
+def coarseness_limit(classes: DegreeClasses, link: np.ndarray, *, shapes: bool) -> float:
     """Above it, generated sequences often miss the accuracy that the docs state.
 
     The shortest loop of arcs that compete for degrees has four of them, and one of links three.
+    Where most pairs are linked, induced `shapes` are small differences of large counts.
     """
-    return 0.2 if classes.kind.ordered else 0.08
+    weights = classes.pairs * link * (1 - link)
+    odds = np.sum(weights * link) / np.sum(weights * (1 - link)) if shapes and weights.any() else 1
+    return (0.2 if classes.kind.ordered else 0.08) / max(1.0, float(odds))
 
 
 def coarseness(classes: DegreeClasses, link: np.ndarray) -> float:

@@ -14,7 +14,6 @@ from pfds_dist.compiled.jit import inline, summing_kernel
 from pfds_dist.estimates.loops import long_loops
 from pfds_dist.network.classes import DegreeClasses
 
-
 _LINK, _NEAR, _NEAR_TWIN, _FAR, _FAR_TWIN, _LOOPS = range(6)
 
 
