@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 import pfds_dist as pfds
+from benchmarks import two_mode
 from benchmarks.bench import FILES, data_folder
 from benchmarks.sequences import generated_networks
 from pfds_dist.analytic.maxent.limits import RARE
@@ -23,7 +24,10 @@ def errors(sampled: pfds.Result, estimated: pfds.Result) -> pd.DataFrame:
     """By statistic that varies and is not rare: the errors of the mean, in spreads and in percent,
     and that of the spread in percent, with the samples' own standard error for each."""
     truth = sampled.summary.query("model == 'rewiring' and sd > 1e-12").set_index("statistic")
-    truth = truth[(truth["mean"] >= RARE) | truth.index.str.contains("assort|clust|triangles")]
+    truth = truth[
+        (truth["mean"] >= RARE) | truth.index.str.contains("assort|clust|triangles|c-score|nodf")
+    ]
+    truth = truth[truth.index.isin(estimated.summary["statistic"])]
     found = estimated.summary.set_index("statistic").loc[truth.index]
     gap, values = found["mean"] - truth["mean"], sampled.samples[truth.index]
     noise = truth["se"] / truth["sd"]
@@ -112,6 +116,39 @@ def paper_models() -> None:
     print(markdown(table))
 
 
+def two_modes(effort: float) -> None:
+    """`maxent` on the two-mode networks: whole statistics, and the tails of pairs of rows."""
+    head = ["network", "butterflies", "their sd", "other means", "other sds", "tails", "within 1.3"]
+    table: list[list[Any]] = [[*head, "p < 0.05"]]
+    for name in two_mode.FILES:
+        network = two_mode.read(name)
+        job = {"samples": round(effort * np.clip(2e8 / network.n_links, 2000, 200_000)), "seed": 1}
+        found = errors(
+            pfds.run(network, models="rewiring", **job), pfds.run(network, models="maxent")
+        )
+        own, others = found[found.index == "butterflies"], found.drop("butterflies")
+        cells = [(own, "percent"), (own, "spread"), (others, "mean"), (others, "spread")]
+        # A surrogate's pairs lie where sampling can judge their tails.
+        surrogate = next(pfds.surrogates(network, 1, seed=2))
+        pairs = pfds.pairs(surrogate, models="maxent,rewiring", **job)
+        tails = {m: rows[["p_more", "p_fewer"]].to_numpy() for m, rows in pairs.groupby("model")}
+        inside = (tails["rewiring"] >= 0.0005) & (tails["rewiring"] <= 0.2)
+        ratio = (tails["maxent"] / tails["rewiring"])[inside]
+        shares = (
+            np.mean(np.abs(np.log(ratio)) <= np.log(1.3)),
+            (tails["maxent"] < 0.05).mean(0).max(),
+        )
+        table.append(
+            [
+                name,
+                *(_cell(*cell) for cell in cells),
+                f"{np.median(ratio):.2f}",
+                *(f"{s:.1%}" for s in shares),
+            ]
+        )
+    print(markdown(table))
+
+
 def calibration(count: int, seed: int, directed: bool) -> None:
     """How often the warning fires needlessly on generated sequences, and how often it misses."""
     rows = []
@@ -135,7 +172,7 @@ def calibration(count: int, seed: int, directed: bool) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    choices = ["real", "paper", "generated", "generated-directed"]
+    choices = ["real", "paper", "two-mode", "generated", "generated-directed"]
     parser.add_argument("what", nargs="?", choices=choices, default="real")
     parser.add_argument("--effort", type=float, default=1, help="scales samples, or sequences")
     parser.add_argument("--seed", type=int, default=3, help="of the sequences; 1 chose the limits")
@@ -144,6 +181,8 @@ def main() -> None:
     logging.getLogger("pfds_dist").setLevel(logging.ERROR)
     if arguments.what == "real":
         real_networks(arguments.effort, arguments.store)
+    elif arguments.what == "two-mode":
+        two_modes(arguments.effort)
     elif arguments.what == "paper":
         paper_models()
     else:

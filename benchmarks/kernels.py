@@ -45,14 +45,16 @@ def _as_networkit(network: pfds.Network) -> Any:
     return graph
 
 
-def _mixed(network: pfds.Network) -> tuple[RankedNetwork, Chain]:
+def mixed(network: pfds.Network) -> tuple[RankedNetwork, Chain]:
+    """A chain that has left the network behind."""
     ranked = RankedNetwork(network)
     chain = Chain(ranked, np.uint64(1))
     chain.advance(min(20 * network.n_links, 6 * 10**7))
     return ranked, chain
 
 
-def _rate(call: Callable[[int], Any], count: int) -> Callable[[], float]:
+def rate(call: Callable[[int], Any], count: int) -> Callable[[], float]:
+    """A measurement of millions a second."""
     return lambda: count / seconds(lambda: call(count)) / 1e6
 
 
@@ -81,28 +83,28 @@ def _floor(size: int, count: int) -> Callable[[], float]:
 def swaps(bench: Bench) -> Iterator[str]:
     """Millions of attempted swaps a second, all from the same rewired graph."""
     for name in (*FILES, LARGE):
-        ranked, chain = _mixed(bench.network(name))
+        ranked, chain = mixed(bench.network(name))
         start, links = ranked.restore(chain.edges()), ranked.network.n_links
         # A peer gets a whole sweep or more, so that its set-up is no large part of its time.
         count = bench.size(max(10**6, links * (1 if name == LARGE else 2)), 1000)
         calls = {
-            "ours": _rate(chain.advance, bench.size(4 * 10**7)),
-            "igraph": _rate(as_igraph(start).rewire, count),
+            "ours": rate(chain.advance, bench.size(4 * 10**7)),
+            "igraph": rate(as_igraph(start).rewire, count),
         }
         if _networkit():
             switcher = _networkit().randomization.EdgeSwitching(
                 _as_networkit(start), count / links, False
             )
-            calls["NetworKit"] = _rate(lambda _, run=switcher.run: run(), count)
+            calls["NetworKit"] = rate(lambda _, run=switcher.run: run(), count)
         if name != LARGE:
             attempts = functools.partial(_networkx_attempts, start.to_networkx())
-            calls["NetworkX"] = _rate(attempts, bench.size(200_000, 100))
+            calls["NetworkX"] = rate(attempts, bench.size(200_000, 100))
         calls["floor"] = _floor(
             chain.state.nbytes + chain._memory[2].nbytes, bench.size(3 * 10**7, 1000)
         )
         rates = in_turns(calls, bench.size(1 if name == LARGE else 9, 1))
-        fastest = max(rate for key, rate in rates.items() if key not in ("ours", "floor"))
-        listed = ", ".join(f"{key} {rate:.3g}" for key, rate in rates.items())
+        fastest = max(value for key, value in rates.items() if key not in ("ours", "floor"))
+        listed = ", ".join(f"{key} {value:.3g}" for key, value in rates.items())
         yield (
             f"{name}: {listed}; {rates['ours'] / fastest:.0f}x the fastest peer, "
             f"{rates['ours'] / rates['igraph']:.0f}x igraph, {rates['ours'] / rates['floor']:.0%} "
@@ -113,11 +115,11 @@ def swaps(bench: Bench) -> Iterator[str]:
 def directed_swaps(bench: Bench) -> Iterator[str]:
     """Millions of attempted swaps a second, with the links read as arcs."""
     for name in ("AS", "WWW"):
-        ranked, chain = _mixed(bench.network(name, directed=True))
+        ranked, chain = mixed(bench.network(name, directed=True))
         peer = as_igraph(ranked.restore(chain.edges()))
         calls = {
-            "ours": _rate(chain.advance, bench.size(4 * 10**7)),
-            "igraph": _rate(peer.rewire, bench.size(2 * 10**6)),
+            "ours": rate(chain.advance, bench.size(4 * 10**7)),
+            "igraph": rate(peer.rewire, bench.size(2 * 10**6)),
         }
         rates = in_turns(calls, bench.size(3, 1))
         yield (
@@ -169,7 +171,7 @@ def curveball(bench: Bench) -> Iterator[str]:
 def counting(bench: Bench) -> Iterator[str]:
     """Milliseconds for one count on a rewired graph."""
     for name in ("AS", "WWW"):
-        ranked, chain = _mixed(bench.network(name))
+        ranked, chain = mixed(bench.network(name))
         calls = {key: _measurer(ranked, chain, key) for key in ("triangles", "motifs4")}
         calls["igraph"] = as_igraph(ranked.restore(chain.edges())).transitivity_undirected
         ms = in_turns(

@@ -3,7 +3,7 @@
 import argparse
 import logging
 
-from benchmarks import clusters, files, kernels, runs
+from benchmarks import clusters, files, kernels, runs, two_mode
 from benchmarks.bench import Bench
 
 SECTIONS = {
@@ -19,6 +19,9 @@ SECTIONS = {
         runs.overhead,
         runs.start_up,
         runs.growth,
+        two_mode.matrices,
+        two_mode.two_mode_swaps,
+        two_mode.pairs,
         files.reading,
         files.markup,
         runs.task_rate,

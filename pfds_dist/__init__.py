@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from pfds_dist import analytic, figures
     from pfds_dist.api.links import links
     from pfds_dist.api.merging import merge
+    from pfds_dist.api.pairs import pairs
     from pfds_dist.api.result import Result, open_result
     from pfds_dist.api.running import run
     from pfds_dist.api.surrogates import surrogates
@@ -35,6 +36,7 @@ __all__ = [
     "links",
     "merge",
     "open_result",
+    "pairs",
     "read_network",
     "run",
     "surrogates",
@@ -44,6 +46,7 @@ __all__ = [
 _HOMES = {
     "links": "api.links",
     "merge": "api.merging",
+    "pairs": "api.pairs",
     "run": "api.running",
     "surrogates": "api.surrogates",
     **dict.fromkeys(("Result", "open_result"), "api.result"),

@@ -138,6 +138,7 @@ def real(bound: float, *, strict: bool = False, most: float = 1e9) -> Check:
             or (strict and value == bound)
         ):
             wanted = f"above {bound}" if strict else f"from {bound}"
+            wanted += f" and up to {most:g}" * (most < 1e9)
             raise InputError(f"{name.replace('_', '-')} must be a number {wanted}, not {value!r}")
         return float(value)
 

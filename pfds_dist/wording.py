@@ -1,6 +1,7 @@
 """Numbers and users' names as text that fits 80 columns, and cannot control a terminal."""
 
 import math
+import re
 import textwrap
 from collections.abc import Sequence
 from typing import Any
@@ -11,6 +12,12 @@ WIDTH = 80
 def printable(text: Any, keep: str = "") -> str:
     """The text with its control characters spelt out."""
     return "".join(c if c.isprintable() or c in keep else ascii(c)[1:-1] for c in str(text))
+
+
+def csv_text(text: str) -> str:
+    """A quoted cell. What a spreadsheet would take for a formula gets an apostrophe before it."""
+    formula = re.match(r"\s*[=+@-]|[\t\r]", text) and not re.fullmatch(r"[-+]?\d+(\.\d+)?", text)
+    return '"' + "'" * bool(formula) + text.replace('"', '""') + '"'
 
 
 def wrapped(text: str, indent: str = "") -> str:

@@ -20,7 +20,7 @@ def test_the_speed_benchmark():
 
 
 def test_the_calibration():
-    assert "| coarseness |" in python("-m", "benchmarks.accuracy", "generated", "--effort", 0.01)
+    assert "| undirected, " in python("-m", "benchmarks.accuracy", "generated", "--effort", 0.01)
 
 
 def test_the_paper(data, tmp_path):

@@ -21,7 +21,7 @@ from pfds_dist.cluster.starting import open_executor
 from pfds_dist.errors import StoreError
 from pfds_dist.network.kinds.registry import kind_of
 from pfds_dist.plan.limits import LEAST_MEMORY
-from pfds_dist.plan.settings import Settings, differences
+from pfds_dist.plan.settings import CHANGEABLE, Settings, differences
 from pfds_dist.store.cohort import COHORT, COHORT_FORMAT, find_cohort
 from pfds_dist.store.encoding import to_parquet
 from pfds_dist.store.folder import Folder
@@ -66,7 +66,7 @@ def _planned(job: Job, folder: Folder) -> tuple[Job, Record, dict[str, str]]:
     stored = Settings.from_json(earlier["settings"]) if earlier else None
     settings = job.request.settings(kind_of(job.reading), stored)
     if stored:
-        check_same_run(folder, differences(stored, settings, ["samples"]))
+        check_same_run(folder, differences(stored, settings, CHANGEABLE))
     sources = earlier["sources"] if earlier else {}
     if earlier:  # the job file or its data may have moved as a whole
         current = {_source(job, address) for address in job.inputs}

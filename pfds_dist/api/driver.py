@@ -23,7 +23,7 @@ from pfds_dist.network.ranked import RankedNetwork
 from pfds_dist.plan.context import NETWORK, Context, pack_network, unpack_network
 from pfds_dist.plan.limits import check_links, check_request, check_time, memory_needed
 from pfds_dist.plan.request import Request
-from pfds_dist.plan.settings import Settings, differences
+from pfds_dist.plan.settings import CHANGEABLE, Settings, differences
 from pfds_dist.plan.tasks import Report
 from pfds_dist.results.combine import combine
 from pfds_dist.statistics.custom import CustomStatistic
@@ -99,7 +99,13 @@ class Run:
         functions = {", ".join(c.rows.values()): c.fingerprint for c in self._custom}
         if (record := find_record(self._folder)) is None:
             settings = replace(self._request.settings(kind_of(self._about)), seed=self._seed)
-            identity = [self._about["digest"], replace(settings, samples=0).to_json(), functions]
+            fixed = replace(settings, samples=0, backbone=None).to_json()
+            identity = [
+                self._about["digest"],
+                fixed,
+                functions,
+                *self._about.get("annotations", {}).items(),
+            ]
             record = {"id": json_checksum([identity, self._about["degrees_only"]])[:32]}
             record |= {"complete": False, "seed": settings.seed, "network": self._about}
             record |= {"functions": functions, "samples_finished": 0}
@@ -117,8 +123,9 @@ class Run:
         if "merged" in record:
             raise StoreError(f"{self._folder} is a merged result, which cannot be run further")
         found = run_differences(record, self._about, functions)
-        check_same_run(self._folder, found + differences(stored, asked, ["samples"]))
-        return replace(stored, samples=max(asked.samples, record["samples_finished"]))
+        check_same_run(self._folder, found + differences(stored, asked, CHANGEABLE))
+        samples = max(asked.samples, record["samples_finished"])
+        return replace(stored, samples=samples, backbone=asked.backbone)
 
     @contextlib.contextmanager
     def started(self, executor: Executor) -> Iterator[Lease]:
@@ -225,6 +232,7 @@ def _try_functions(
         return ()
     taken = {"chain", "sample", *settings.statistics}
     taken |= {name for name, statistic in STATISTICS.items() if statistic.table}
-    taken |= {row for name in settings.statistics for row in STATISTICS[name].family}
+    for statistic in map(STATISTICS.__getitem__, settings.statistics):
+        taken |= {*statistic.family, *statistic.nouns, *statistic.titles}
     seen = _as_workers_see(network)
     return tuple(function.tried(seen, taken) for function in request.functions)

@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import asdict
 
+import pyarrow as pa
+
 from pfds_dist.errors import StoreError
-from pfds_dist.network.graph import Network, digest
+from pfds_dist.network.graph import Network, annotations, digest
 from pfds_dist.network.kinds.registry import kind_of, switches_of
 from pfds_dist.store.folder import Folder
-from pfds_dist.store.record import (
-    Record,
-)
+from pfds_dist.store.record import Record, checksum, json_checksum
 
 
 def check_same_run(folder: Folder, found: list[str]) -> None:
@@ -29,11 +29,15 @@ def run_differences(record: Record, network: Record, functions: Mapping[str, str
     found = []
     if any(record["network"][key] != network[key] for key in ("digest", "degrees_only")):
         found.append(f"the network is ({shown(record['network'])}) there, not ({shown(network)})")
-    for name in sorted(record["functions"].keys() | functions.keys()):
-        old, new = record["functions"].get(name), functions.get(name)
-        if old != new:
-            how = "has changed" if old and new else "is missing here" if old else "is new"
-            found.append(f"the function of statistic {name} {how}")
+    compared = {
+        "the function of statistic {}": (record["functions"], functions),
+        "the option {}": (record["network"].get("annotations", {}), network.get("annotations", {})),
+    }
+    for what, (stored, asked) in compared.items():
+        for name in sorted(stored.keys() | asked.keys()):
+            if (old := stored.get(name)) != (new := asked.get(name)):
+                how = "has changed" if old and new else "is missing here" if old else "is new"
+                found.append(f"{what.format(name)} {how}")
     return found
 
 
@@ -44,11 +48,19 @@ def describe(network: Network) -> Record:
     }
     reading["first_links"] = list(map(list, reading["first_links"]))
     reading["options"] = dict(network.reading.options)
+    asked = {
+        name: json_checksum(values.to_pylist())
+        if isinstance(values, pa.Array)
+        else checksum(values.astype("<i8").tobytes())
+        for name, values in sorted(annotations(network).items())
+    }
     return {
         "digest": digest(network),
         "nodes": network.n_nodes,
         "links": network.n_links,
         **switches_of(network.kind),
+        **({"n_rows": network.n_rows, "n_columns": network.n_columns} if network.two_mode else {}),
+        **({"annotations": asked} if asked else {}),
         "max_degree": int(network.degrees.max()),
         **reading,
     }

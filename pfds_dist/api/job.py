@@ -17,13 +17,14 @@ from pfds_dist.network.graph import Network
 from pfds_dist.options import checked, declared, picked
 from pfds_dist.plan.request import Request
 from pfds_dist.plan.settings import Settings
-from pfds_dist.readers.read_options import READ_OPTIONS, Nature, ReadOptions
+from pfds_dist.readers.annotations import FILES, annotate
+from pfds_dist.readers.read_options import READ_OPTIONS, Annotations, Nature, ReadOptions
 from pfds_dist.readers.reading import file_members, read_network
 from pfds_dist.store.folder import Folder
 
 _ALL = "*"
 _TABLES = ("read", "storage", "cluster")
-_KEYS = ("input", "store", *declared(Settings), *declared(Nature), *_TABLES)
+_KEYS = ("input", "store", *declared(Settings), *declared(Nature), *declared(Annotations), *_TABLES)
 _WHERE = ("kind", "scheduler", "scheduler_file")
 _PATH_KEYS = ("scheduler_file", "tls_ca_file", "tls_cert", "tls_key")
 
@@ -39,6 +40,7 @@ class Job:
     request: Request
     reading: Mapping[str, Any]
     cluster: Cluster
+    annotations: Mapping[str, Any] = field(default_factory=dict)
     members: Mapping[str, tuple[str, str]] = field(default_factory=dict)
     """For an input that is one of several networks in a file: the file, and its name there."""
 
@@ -86,12 +88,14 @@ class Job:
             request=Request.of(top, home),
             reading=read,
             cluster=where,
+            annotations=checked(Annotations, picked(Annotations, top)),
             members=members,
         )
 
     def read(self, address: str) -> Network:
         """One of the job's networks."""
-        return read_network(address, **self.reading)
+        network = read_network(address, **self.reading)
+        return annotate(network, self.annotations, self.reading["storage_options"])
 
     def only(self, source: str) -> tuple[Job, str]:
         """The job as it is for one of its inputs, and the address to read."""
@@ -132,8 +136,7 @@ def _resolved(content: dict[str, Any], home: str) -> dict[str, Any]:
     content["input"] = (
         [job_path(n, home) for n in names] if isinstance(names, list) else job_path(names, home)
     )
-    if "store" in content:
-        content["store"] = job_path(content["store"], home)
+    content |= {key: job_path(content[key], home) for key in ("store", *FILES) if key in content}
     cluster = {key.replace("-", "_"): value for key, value in content.get("cluster", {}).items()}
     if misplaced := [key for key in (*cluster, *content.get("read", ())) if key in _KEYS]:
         raise InputError(f"the key {misplaced[0]} belongs at the top, above the first [table]")

@@ -1,14 +1,12 @@
 """Link likelihoods for the observed links, for listed pairs, or for all pairs."""
 
 import logging
-import os
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from pfds_dist import units
 from pfds_dist.api.driver import Run, scratch_folder
@@ -20,9 +18,9 @@ from pfds_dist.cluster.executor import Executor
 from pfds_dist.cluster.starting import open_executor
 from pfds_dist.ensembles.registry import ENSEMBLES
 from pfds_dist.errors import InputError, StoreError
-from pfds_dist.network.graph import Network, text_labels
+from pfds_dist.network.graph import Network, end_nodes, text_labels
 from pfds_dist.options import picked
-from pfds_dist.plan.exports import BLOCK, PairBlock, check_room, pair_array
+from pfds_dist.plan.exports import BLOCK, PairBlock, check_room, pair_array, pair_shape
 from pfds_dist.plan.request import Request
 from pfds_dist.readers.read_options import Nature
 from pfds_dist.readers.reading import listed_pairs
@@ -42,6 +40,8 @@ def links(
     seed: int | None = None,
     directed: bool | None = None,
     degrees: bool = False,
+    two_mode: bool | None = None,
+    transpose: bool = False,
     burn_in: float | None = None,
     gap: float | None = None,
     chains: int | str | None = None,
@@ -102,15 +102,10 @@ def _pair_numbers(network: Network, pairs: Any, folder: Folder | None) -> np.nda
         if network.reading.degrees_only:
             raise InputError("a degree sequence has no observed links; give --pairs or --all")
         return network.edges
-    names, notices = listed_pairs(pairs, network, folder.options if folder else None)
+    numbers, notices = listed_pairs(pairs, network, folder and folder.options, end_nodes(network))
     for notice in notices:
         log.warning("%s", notice)
-    numbers = pc.index_in(names, text_labels(network))
-    if numbers.null_count:
-        source = os.fspath(pairs) if isinstance(pairs, str | os.PathLike) else "the pairs"
-        unknown = names.filter(numbers.is_null())[0].as_py()
-        raise InputError(f"{source}: the network has no node {unknown!r}")
-    return numbers.to_numpy().reshape(-1, 2)
+    return numbers
 
 
 def link_table(
@@ -173,10 +168,12 @@ def write_all_pairs(
 ) -> None:
     """An N x N array for each model, one task for each block."""
     prepared = Run(network, request, folder)
-    models, nodes = request.given["models"], network.n_nodes
-    size = 4.0 * nodes**2 * sum(1 + ENSEMBLES[name].draws for name in models)
-    log.info("all pairs: %s cells, up to %s before compression", f"{nodes**2:,}", units.size(size))
-    check_room(folder, size, f"the array of {nodes:,} x {nodes:,} pairs")
+    models, (height, width) = request.given["models"], pair_shape(network)
+    size = 4.0 * height * width * sum(1 + ENSEMBLES[name].draws for name in models)
+    log.info(
+        "all pairs: %s cells, up to %s before compression", f"{height * width:,}", units.size(size)
+    )
+    check_room(folder, size, f"the array of {height:,} x {width:,} pairs")
     with (
         open_executor(cluster, folder, progress, client) as executor,
         prepared.started(executor) as lease,
@@ -190,19 +187,19 @@ def _write_blocks(prepared: Run, tables: dict[str, np.ndarray], executor: Execut
     parts, network, into = context.parts, context.ranked.network, context.parts.folder.child(ARRAY)
     writer, prefix = ZarrWriter(), f"pairs-{context.settings.samples}"
     for name in tables:
-        pair_array(writer, name, network.n_nodes)
-    for side in ("source", "target"):
-        writer.add(side, (side,), text_labels(network).to_numpy(False))
+        pair_array(writer, name, network)
+    for side, nodes in zip(("source", "target"), end_nodes(network), strict=True):
+        writer.add(side, (side,), text_labels(network)[nodes].to_numpy(False))
     # A chunk that is absent reads as NaN, so the metadata that lets the arrays open comes last.
     metadata = writer.drain(last=True)
     for key in reversed(metadata):
         into.delete(key)
     parts.write(prefix, tables)
-    blocks = range(-(-network.n_nodes // BLOCK))
+    rows, columns = (range(-(-size // BLOCK)) for size in pair_shape(network))
     tasks = []
-    for row in blocks:
+    for row in rows:
         present = set.intersection(*(set(into.names(f"{name}/c/{row}")) for name in tables))
-        for column in blocks:
+        for column in columns:
             name = f"{prefix}-{row}-{column}"
             tasks.append(
                 PairBlock(name=name, cost=1, into=into, tables=prefix, row=row, column=column)

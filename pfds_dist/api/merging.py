@@ -6,7 +6,7 @@ from typing import Any
 
 from pfds_dist.api.driver import one_blas_thread, publish, scratch_folder
 from pfds_dist.api.identity import run_differences
-from pfds_dist.api.persistence import run_missing
+from pfds_dist.api.persistence import run_missing, write_listings
 from pfds_dist.api.result import Result
 from pfds_dist.api.running import Address, write_report
 from pfds_dist.cluster.description import Cluster
@@ -17,7 +17,7 @@ from pfds_dist.errors import InputError, StoreError
 from pfds_dist.plan.context import NETWORK, Context
 from pfds_dist.plan.gathering import total_name
 from pfds_dist.plan.rounds import first_tasks
-from pfds_dist.plan.settings import Settings, differences
+from pfds_dist.plan.settings import CHANGEABLE, Settings, differences
 from pfds_dist.plan.sums import Shard
 from pfds_dist.results.combine import combine, read_pool
 from pfds_dist.results.stored import finished_record
@@ -77,9 +77,10 @@ def merge_folders(folders: Sequence[Folder], store: Folder | None) -> Result:
             for name, arrays in parts.items():
                 context.parts.write(name, arrays)
             with one_blas_thread():
-                if any(task.name not in parts for task in sums):
+                if context.listings or any(task.name not in parts for task in sums):
                     with open_executor(Cluster.of({}), folder, False, None) as executor:
                         run_missing(executor, context, sums, "summing")
+                        write_listings(executor, context)
                 files, findings = combine(context, record)
             result = Result(folder, publish(folder, record | findings, files), keep=store is None)
             if store is not None:
@@ -99,7 +100,7 @@ def _checked_sources(runs: list[Context], records: list[Record]) -> list[dict[st
         raise InputError(f"{first.parts.folder} has no samples to merge")
     for run, record in zip(runs, records, strict=True):
         found = run_differences(record, records[0]["network"], records[0]["functions"])
-        if found := found + differences(run.settings, first.settings, ["samples", "seed"]):
+        if found := found + differences(run.settings, first.settings, [*CHANGEABLE, "seed"]):
             raise InputError(
                 f"{run.parts.folder} is another job than {first.parts.folder}: {'; '.join(found)}"
             )

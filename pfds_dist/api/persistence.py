@@ -11,6 +11,7 @@ from pfds_dist.plan.context import NETWORK, Context
 from pfds_dist.plan.costs import Costs, timing_tasks
 from pfds_dist.plan.gathering import total_name
 from pfds_dist.plan.limits import check_lifetime
+from pfds_dist.plan.listings import judging_tasks, writing_tasks
 from pfds_dist.plan.rounds import first_tasks, plan_sampling, sweep
 from pfds_dist.plan.segments import MisjudgedError
 from pfds_dist.plan.splitting import Split
@@ -26,6 +27,13 @@ def run_missing(executor: Executor, context: Context, tasks: Sequence[Task], tit
     """Do those tasks that have no sound part."""
     done = context.parts.finished(task.name for task in tasks)
     executor.run(Round(context, [task for task in tasks if task.name not in done]), title)
+
+
+def write_listings(executor: Executor, context: Context, label: str = "") -> None:
+    """The tables that are too long for one task. All samples and sums must be there."""
+    if context.listings:
+        run_missing(executor, context, judging_tasks(context), f"{label}testing")
+        executor.run(Round(context, writing_tasks(context)), f"{label}writing")
 
 
 def persist(executor: Executor, parts: Parts, attempt: Callable[[], Any]) -> Any:
@@ -89,6 +97,7 @@ class Computation:
             self._costs[error.args[0]] = error.args[1]
             raise
         sweep(context)
+        write_listings(executor, context, self._label)
         return bool(splits)
 
     def _advise(self, split: Split) -> None:

@@ -13,9 +13,11 @@ from pfds_dist.cluster.executor import Executor
 from pfds_dist.cluster.starting import open_executor
 from pfds_dist.network.graph import Network, losses
 from pfds_dist.options import documented, picked
+from pfds_dist.plan.limits import check_tables_fit
 from pfds_dist.plan.request import Request
 from pfds_dist.plan.settings import Settings
-from pfds_dist.readers.read_options import Nature
+from pfds_dist.readers.annotations import annotate
+from pfds_dist.readers.read_options import Annotations, Nature
 from pfds_dist.readers.reading import read_network
 from pfds_dist.report.page import report_files
 from pfds_dist.store.folder import Folder
@@ -36,6 +38,8 @@ def run(
     statistics: Sequence[str | Callable[[Network], Any]] | str | None = None,
     directed: bool | None = None,
     degrees: bool = False,
+    two_mode: bool | None = None,
+    transpose: bool = False,
     burn_in: float | None = None,
     gap: float | None = None,
     chains: int | str | None = None,
@@ -59,15 +63,25 @@ def run(
         client: A `distributed.Client` to run on, instead of this machine.
         progress: False hides the progress bar.
     """
-    given = dict(locals())
+    return run_given(dict(locals()))
+
+
+def run_given(given: Mapping[str, Any], *, whole: bool = False) -> Result:
+    """`run`, from its arguments by name. With `whole`, all its tables must fit into memory."""
+    graph, store, storage = given["graph"], given["store"], given["storage_options"]
     request, cluster = Request.of(given), Cluster.of(picked(Cluster, given))
-    network = read_aloud(graph, **picked(Nature, given), storage_options=storage_options)
-    with scratch_folder(None if store is None else Folder(store, storage_options)) as folder:
+    read = read_aloud(graph, **picked(Nature, given), storage_options=storage)
+    network = annotate(read, picked(Annotations, given), storage)
+    for notice in network.reading.notices[len(read.reading.notices) :]:
+        log.warning("%s", notice)
+    with scratch_folder(None if store is None else Folder(store, storage)) as folder:
         prepared = Run(network, request, folder)
-        with open_executor(cluster, folder, progress, client) as executor:
+        if whole or store is None:
+            check_tables_fit(prepared.context)
+        with open_executor(cluster, folder, given["progress"], given["client"]) as executor:
             result = finish(prepared, executor, kept=store is not None)
     for warning in result.warnings:
-        if network is graph or warning not in network.reading.warnings:
+        if read is graph or warning not in network.reading.warnings:
             log.warning("%s", warning)
     return result
 

@@ -1,6 +1,7 @@
 """The surrogate graphs themselves: lazily in Python, or written to a folder by Dask."""
 
 import logging
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
@@ -14,11 +15,12 @@ from pfds_dist.cluster.threads import machine_cores
 from pfds_dist.ensembles.ensemble import Problem
 from pfds_dist.ensembles.rewiring import REWIRING
 from pfds_dist.errors import StoreError
-from pfds_dist.network.graph import Network, digest, text_labels
+from pfds_dist.network.graph import Network, digest, node_modes, text_labels
+from pfds_dist.network.kinds.kind import Kind
 from pfds_dist.network.ranked import RankedNetwork
 from pfds_dist.options import picked
 from pfds_dist.plan.context import NETWORK, Context, pack_network
-from pfds_dist.plan.exports import WriteSurrogates, check_room
+from pfds_dist.plan.exports import WriteSurrogates, check_room, pair_shape
 from pfds_dist.plan.limits import check_links, memory_needed
 from pfds_dist.plan.request import Request
 from pfds_dist.plan.settings import Settings, differences
@@ -54,6 +56,8 @@ def surrogates(
     seed: int | None = None,
     directed: bool | None = None,
     degrees: bool = False,
+    two_mode: bool | None = None,
+    transpose: bool = False,
     burn_in: float | None = None,
     gap: float | None = None,
     chains: int | str | None = None,
@@ -73,15 +77,17 @@ def surrogates(
 
     def generate() -> Iterator[Network]:
         problem = Problem(RankedNetwork(network), settings)
-        schedule = REWIRING.schedule(problem, _told(REWIRING.prepare(problem, lambda *_: None, {})))
+        schedule = REWIRING.schedule(
+            problem, _told(REWIRING.prepare(problem, lambda *_: None, {}), network.kind)
+        )
         yield from map(problem.ranked.restore, schedule.graphs(problem.ranked, settings.samples))
 
     return generate()
 
 
-def _told(pace: dict[str, Any]) -> dict[str, Any]:
+def _told(pace: dict[str, Any], kind: Kind) -> dict[str, Any]:
     if Pace(**pace).unique:
-        log.warning("Only one graph has these degrees, so every surrogate is that graph.")
+        log.warning(f"{kind.unique}, so every surrogate is that {kind.graph}.")
     elif not pace["settled"]:
         log.warning("The chain moves too slowly to show that it mixes; give a larger gap.")
     return pace
@@ -116,8 +122,9 @@ def write_surrogates(
     settings = _settings(network, request, about, folder)
     labels = text_labels(network)
     per_link = 5 if format == "parquet" else 2 * (labels.nbytes / len(labels) - 7)
+    each = 2 * math.prod(pair_shape(network)) if format == "matrix" else network.n_links * per_link
     if not folder.contents():
-        check_room(folder, settings.samples * network.n_links * per_link, "this ensemble")
+        check_room(folder, settings.samples * each, "this ensemble")
     context = Context(Parts(folder, ""), settings)
     ranked = context.cached(NETWORK, lambda: RankedNetwork(network))
     executor.admit(memory_needed(context))
@@ -130,6 +137,7 @@ def write_surrogates(
         context.cached(NETWORK, lambda: ranked)
         folder.write(SURROGATES, json_bytes({**record, "complete": False}))
         nodes = pd.DataFrame({"label": labels.to_pandas(), "degree": network.degrees})
+        nodes = nodes.assign(mode=node_modes(network)) if network.two_mode else nodes
         folder.write("nodes.parquet", to_parquet(nodes))
         pace = persist(executor, context.parts, lambda: _write_chains(context, format, executor))
         record |= {"burn_in": pace["burn_in"], "gap": pace["gap"], "complete": True}
@@ -143,7 +151,7 @@ def _write_chains(context: Context, format: str, executor: Executor) -> dict[str
     if not parts.has(NETWORK):
         parts.write(NETWORK, pack_network(context.ranked.network))
     run_missing(executor, context, [pilot_task(context, REWIRING)], "preparing")
-    pace = _told(read_pace(context, REWIRING))
+    pace = _told(read_pace(context, REWIRING), context.ranked.kind)
     schedule = REWIRING.schedule(context.problem, pace)
     tasks = [
         WriteSurrogates(

@@ -73,7 +73,7 @@ def _say(message: str) -> None:
 
 
 def _how_to_resume() -> None:
-    if sys.argv[1:2] in (["run"], ["links"], ["sample"]):
+    if sys.argv[1:2] in (["run"], ["links"], ["pairs"], ["sample"]):
         _say(
             f"Finished tasks are kept. To resume, run the same command again:\n  {given_command()}"
         )

@@ -1,4 +1,4 @@
-"""The commands that compute: run, links, sample, merge and submit."""
+"""The commands that compute: run, links, pairs, sample, merge and submit."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import json
 import logging
 import os
 import shlex
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -14,6 +15,7 @@ from pfds_dist import units, wording
 from pfds_dist.cli import parameters
 from pfds_dist.errors import InputError
 from pfds_dist.plan.settings import Settings
+from pfds_dist.readers.read_options import Annotations, Nature, ReadOptions
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -90,12 +92,40 @@ def run(input: str, as_json: bool, **given: Any) -> int:
     Example:
       pfds run example:karate -o out --samples 1000 --seed 1
     """
+    return _run(*_job(input, given), as_json)
+
+
+@click.command()
+@parameters.INPUT
+@parameters.output("A folder or an s3:// URL for the result.", required=False)
+@click.option("--models", "--model", metavar="A,B", help="maxent, rewiring or both. [maxent]")
+@parameters.of(Annotations, "pairs")
+@parameters.of(Settings, "pairs", but=["models"])
+@parameters.of(Nature, but=["directed", "degrees"])
+@parameters.of(ReadOptions)
+@parameters.CLUSTER
+def pairs(input: str, **given: Any) -> int:
+    """Which pairs of rows share more, or fewer, columns than the degrees explain.
+
+    INPUT is read with two modes. Writes OUT/pairs.parquet and a report.
+
+    \b
+    Example:
+      pfds pairs example:southern-women -o women --backbone 0.05
+    """
+    from pfds_dist.api.pairs import IMPLIED, MODELS
+
+    job, folder = _job(input, given | IMPLIED)
+    request = replace(job.request, given={"models": MODELS, **job.request.given})
+    return _run(replace(job, request=request), folder, False)
+
+
+def _run(job: Job, folder: Folder, as_json: bool) -> int:
     from pfds_dist.api.driver import Run
     from pfds_dist.api.running import finish
     from pfds_dist.api.steering import forget_submission
     from pfds_dist.cluster.starting import open_executor
 
-    job, folder = _job(input, given)
     if job.is_cohort:
         return _run_cohort(job, folder, as_json)
     prepared = Run(_read(job), job.request, folder)
@@ -138,7 +168,7 @@ def _run_cohort(job: Job, folder: Folder, as_json: bool) -> int:
     "--all", "everything", is_flag=True, help="All pairs, as N x N arrays in OUT/links.zarr."
 )
 @click.option("--models", "--model", metavar="A,B", help="One column for each. [maxent]")
-@parameters.of(Settings, "links", but="models")
+@parameters.of(Settings, "links", but=["models"])
 @parameters.READING
 @parameters.CLUSTER
 def links(input: str, pairs: str | None, everything: bool, **given: Any) -> None:
@@ -188,9 +218,9 @@ def links(input: str, pairs: str | None, everything: bool, **given: Any) -> None
 @parameters.output("A folder or an s3:// URL for the graphs.")
 @click.option(
     "--output-format",
-    type=click.Choice(["parquet", "edgelist"]),
+    type=click.Choice(["parquet", "edgelist", "matrix"]),
     default="parquet",
-    help="One Parquet table of all links, or a text file for each graph. [parquet]",
+    help="One Parquet table of all links, or a list or CSV matrix for each graph. [parquet]",
 )
 @parameters.of(Settings, "sample")
 @parameters.READING
@@ -206,13 +236,18 @@ def sample(input: str, output_format: str, **given: Any) -> None:
     """
     from pfds_dist.api.surrogates import sampling_request, write_surrogates
     from pfds_dist.cluster.starting import open_executor
+    from pfds_dist.plan.exports import TEXT_FILES
 
     job, folder = _job(input, given)
     request = sampling_request(job.request.given)
     network = _read(job)
     with open_executor(job.cluster, folder) as executor:
         settings = write_surrogates(network, request, output_format, folder, executor)
-    files = "edges.parquet" if output_format == "parquet" else "surrogate-*.edges"
+    files = (
+        "edges.parquet"
+        if output_format == "parquet"
+        else f"surrogate-*.{TEXT_FILES[output_format][0]}"
+    )
     count = wording.counted(settings.samples, "surrogate")
     chains = f", {wording.counted(settings.chains, 'chain')}" * request.counts_workers
     log.info("wrote %s to %s/%s (seed %d%s)", count, folder, files, settings.seed, chains)
@@ -294,4 +329,4 @@ def submit(job_file: str, dry_run: bool, **given: Any) -> None:
     )
 
 
-COMMANDS = (run, links, sample, merge, submit)
+COMMANDS = (run, links, pairs, sample, merge, submit)

@@ -51,6 +51,8 @@ def inspect(input: str, as_json: bool, **given: Any) -> None:
         "nodes": network.n_nodes,
         "links": network.n_links,
         **switches_of(network.kind),
+        "n_rows": network.n_rows,
+        "n_columns": network.n_columns,
         "max_degree": int(network.degrees.max(initial=0)),
         "isolated_nodes": int((network.degrees == 0).sum()),
         "self_loops_dropped": reading.self_loops_dropped,
@@ -67,9 +69,12 @@ def inspect(input: str, as_json: bool, **given: Any) -> None:
         for notice in reading.notices:
             log.info("%s", notice)
         return
-    facts = {n: ("no", "yes")[v] if isinstance(v, bool) else v for n, v in facts.items()}
+    facts = {
+        n: ("no", "yes")[v] if isinstance(v, bool) else v for n, v in facts.items() if v is not None
+    }
     rows = [
-        (name.replace("_", " "), f"{v:,}" if isinstance(v, int) else v) for name, v in facts.items()
+        (name.removeprefix("n_").replace("_", " "), f"{v:,}" if isinstance(v, int) else v)
+        for name, v in facts.items()
     ]
     rows[1:1] = [("columns", ", ".join(reading.columns))] if reading.columns else []
     arrow = f" {network.kind.sign} "
@@ -186,12 +191,13 @@ def compare(store: str, job: str | None, a: str, b: str, exact: bool, as_json: b
     Example:
       pfds compare out z3 rewiring
     """
-    cells = _opened(_folder(store, job)).compare(a, b, exact=exact)
+    result = _opened(_folder(store, job))
+    cells = result.compare(a, b, exact=exact)
     if as_json:
         print_rows(cells)
         return
     binned = "k1_min" in cells
-    cells = cells[cells["k1_min"] <= cells["k2_min"]] if binned else cells
+    cells = cells[cells["k1_min"] <= cells["k2_min"]] if not result.kind.ordered else cells
 
     def degrees(first: int, second: int) -> str:
         return wording.span(first, second) if binned else f"{first},{second}"

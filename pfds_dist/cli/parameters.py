@@ -3,7 +3,7 @@
 import os
 import shlex
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any
 
 import click
@@ -36,10 +36,10 @@ def _parameter(name: str, declaration: Option) -> Decorator:
     return click.option(flag, metavar=declaration.metavar, type=declaration.check.typed, help=text)
 
 
-def of(record: type, command: str | None = None, *, but: str = "") -> Decorator:
+def of(record: type, command: str | None = None, *, but: Collection[str] = ()) -> Decorator:
     """The options that a record declares for a command."""
     found = declared(record, command).items()
-    return group(*(_parameter(n, o) for n, o in found if o.metavar is not None and n != but))
+    return group(*(_parameter(n, o) for n, o in found if o.metavar is not None and n not in but))
 
 
 INPUT = click.argument("input")

@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from pfds_dist.analytic import motifs
+from pfds_dist.analytic import motifs, wedge_sums
 from pfds_dist.analytic.maxent import subgraphs, triangles
 from pfds_dist.analytic.maxent.limits import RARE, UNSETTLED, coarseness, coarseness_limit
 from pfds_dist.analytic.maxent.links import solve_links
+from pfds_dist.analytic.maxent.overlaps import OverlapLaws
 from pfds_dist.ensembles.ensemble import Facts, Outcome, Problem
 from pfds_dist.ensembles.summed import LINK, ClassSum, Summed, Sums, every_row, falling, motif_cost
 from pfds_dist.estimates.fluctuations import Fluctuations
@@ -18,8 +19,12 @@ from pfds_dist.estimates.prediction import Estimates, Prediction
 from pfds_dist.estimates.shapes import SHAPE_PATTERNS, TRIANGLE_PATTERNS
 from pfds_dist.estimates.significance import z_score
 from pfds_dist.estimates.triad_types import TRIAD_PATTERNS
+from pfds_dist.estimates.two_mode_patterns import BUTTERFLY_PATTERNS, NESTED_PATTERNS
 from pfds_dist.sampling.mixing import FEWEST_SAMPLES
 from pfds_dist.statistics.bins import Bins
+from pfds_dist.statistics.pairs.cells import Cells
+from pfds_dist.statistics.pairs.table import OVERLAPS
+from pfds_dist.statistics.pairs.tested import Tested
 from pfds_dist.statistics.statistic import Statistic
 
 
@@ -39,6 +44,26 @@ def _moments(patterns: Sequence[Pattern], groups: Callable[[Problem], int]) -> C
         lambda p, link, _: subgraphs.moments(p.classes, link, patterns, groups(p)),
         cost,
         whole=True,
+    )
+
+
+def _overlaps(problem: Problem, laws: OverlapLaws, span: range) -> np.ndarray:
+    cells = problem.ranked.derived(Cells)
+    bounds = np.searchsorted(cells.fuller, [*span, span.stop])
+    own = map(slice, bounds, bounds[1:])
+    found = [
+        laws.tails(a, cells.other[at], cells.overlap[at])
+        for a, at in zip(span, own, strict=True)
+        if at.stop > at.start
+    ]
+    return np.concatenate([np.empty((0, 4)), *found])
+
+
+def _overlap_cost(problem: Problem) -> np.ndarray:
+    classes, tested = problem.classes, problem.ranked.derived(Tested).size > 0
+    steps = np.cumsum(tested * (20 + np.minimum(classes.degree[: len(tested)], 60))) * tested
+    return 1 + np.pad(
+        steps * (12.0 * (len(classes) - len(tested)) + 300), (0, len(classes) - len(tested))
     )
 
 
@@ -76,6 +101,10 @@ def _refine(prediction: Prediction, problem: Problem, sums: Sums) -> None:
         counts.mean[[1, 3]] = [SHAPE_PATTERNS[i].from_corners(classes, corners) for i in (1, 3)]
     if "triad-moments" in sums:
         found["triads"] = _counts(sums["triad-moments"], sums["triads"])
+    if "butterfly-moments" in sums:
+        found["butterflies"] = _counts(sums["butterfly-moments"], sums["butterflies"])
+    if "nested-moments" in sums:
+        found["nested"] = _counts(sums["nested-moments"], sums["nested"])
 
 
 class _Maxent(Summed):
@@ -155,7 +184,7 @@ class _Maxent(Summed):
 MAXENT = _Maxent(
     name="maxent",
     method="cavity",
-    kinds=("undirected", "directed"),
+    kinds=("undirected", "directed", "two-mode"),
     sums={
         LINK: ClassSum(_links, every_row(1500, 1), whole=True),
         "triangles": ClassSum(
@@ -174,6 +203,17 @@ MAXENT = _Maxent(
             lambda p: every_row(0.25, 2)(p) + every_row(100, 1)(p),
             prepare=lambda _, link: motifs.dyads(link),
         ),
+        "butterflies": ClassSum(
+            lambda p, link, span: wedge_sums.butterflies(p.classes, link, span), every_row(0.3, 2)
+        ),
+        "nested": ClassSum(
+            lambda p, link, span: wedge_sums.nested(p.classes, link, span), every_row(0.3, 2)
+        ),
+        OVERLAPS: ClassSum(
+            _overlaps, _overlap_cost, prepare=lambda p, link: OverlapLaws(p.classes, link)
+        ),
+        "butterfly-moments": _moments(BUTTERFLY_PATTERNS, lambda _: 36),
+        "nested-moments": _moments(NESTED_PATTERNS, lambda _: 100),
         "triangle-moments": _moments(TRIANGLE_PATTERNS, lambda _: 48),
         "motif-moments": _moments(SHAPE_PATTERNS, lambda _: 24),
         "triad-moments": _moments(TRIAD_PATTERNS, _triad_groups),

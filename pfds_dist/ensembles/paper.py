@@ -148,7 +148,7 @@ Z3 = _Paper(
 Z3_APPROX = _Paper(name="z3-approx", sums=_APPROXIMATE, trust=32, look=(2, "-."))
 NAIVE = _Paper(
     name="naive",
-    kinds=("undirected", "directed"),
+    kinds=("undirected", "directed", "two-mode"),
     sums=_NAIVE,
     refine=_with_self_pairs,
     look=(6, "--"),

@@ -25,6 +25,7 @@ from pfds_dist.sampling.schedule import Schedule
 from pfds_dist.statistics.batch import Batch, Workspace
 from pfds_dist.statistics.bins import Bins
 from pfds_dist.statistics.probes import LINKS, probes
+from pfds_dist.statistics.registry import STATISTICS
 from pfds_dist.wording import counted
 
 _USUAL_GAP = 3.0
@@ -74,11 +75,12 @@ class _ChainStream(Stream):
 class _Rewiring(Sampled):
     def prepare(self, problem: Problem, heed: Callable[..., None], draft: Arrays) -> dict[str, Any]:
         ranked, s = problem.ranked, problem.settings
-        workspace = Workspace(ranked, Bins.of(ranked.classes.degree, "log"))
+        workspace = Workspace(ranked, Bins.for_classes(ranked.classes, "log"))
 
         def watch(edges: np.ndarray) -> list[float]:
             batch = Batch(workspace, edges[None])
-            return [values[0] for values in (*probes(batch).values(), batch.triangles)]
+            cycles = batch.butterflies if ranked.kind.sided else batch.triangles
+            return [values[0] for values in (*probes(batch).values(), cycles)]
 
         return asdict(choose_pace(ranked, watch, s.seed, s.burn_in, s.gap, heed, draft))
 
@@ -155,11 +157,8 @@ class _Rewiring(Sampled):
 
     def notes(self, found: Facts, samples: int) -> Iterator[tuple[str, str]]:
         if found["unique"]:
-            yield (
-                "warning",
-                "Only one graph has these degrees, so they explain everything and Z is undefined.",
-            )
-        elif samples < FEWEST_SAMPLES:
+            return
+        if samples < FEWEST_SAMPLES:
             yield "warning", f"{samples} samples are too few to judge mixing or to trust a spread."
         elif not found["mixed"]:
             rhat = f", R-hat {found['rhat']:.2f}" if found["rhat"] else ""
@@ -193,13 +192,22 @@ class _Rewiring(Sampled):
             return "The ensemble has a single member."
         seeds = ", ".join(str(source["seed"]) for source in record.get("merged", [record]))
         rhat = f" and the largest split R-hat {found['rhat']:.3f}" if found["rhat"] else ""
-        return (
+        text = (
             f"We drew {counted(record['settings']['samples'], 'surrogate')} from "
             f"{counted(found['chains'], 'Markov chain')} of degree-preserving "
             f"{kind_of(record['network']).moves}, in which refused moves "
             f"count as steps (seed {seeds}). Each chain had a burn-in of {found['burn_in']:g} "
             f"attempted swaps per link, and {found['gap']:g} between samples. The smallest "
-            f"effective sample size was {found['ess']:,.0f}{rhat}. Z is the observed value less "
+            f"effective sample size was {found['ess']:,.0f}{rhat}."
+        )
+        if any(
+            STATISTICS[name].listing
+            for name in record["settings"]["statistics"]
+            if name in STATISTICS
+        ):
+            return text
+        return text + (
+            " Z is the observed value less "
             "the ensemble mean, over the ensemble's standard deviation. P-values are two-sided "
             "and empirical, with each tail taken as (r + 1)/(n + 1); q-values are their "
             "Benjamini-Hochberg adjustment."
@@ -208,7 +216,7 @@ class _Rewiring(Sampled):
 
 REWIRING = _Rewiring(
     name="rewiring",
-    kinds=("undirected", "directed"),
+    kinds=("undirected", "directed", "two-mode"),
     pilot="pilot",
     trust=0,
     all_degrees=True,

@@ -19,14 +19,14 @@ Sums = Mapping[str, np.ndarray]
 
 @dataclass(frozen=True)
 class ClassSum:
-    """A sum over tuples of degree classes, with one row of output for each first class."""
+    """A sum over tuples of degree classes, with rows of output for each first class."""
 
     rows: Callable[[Problem, Any, range], np.ndarray]
     """(problem, link likelihoods, first classes) -> those rows."""
     cost: Callable[[Problem], np.ndarray]
     """Rough nanoseconds for each row. It sets the split into tasks, and which sums are refused."""
     whole: bool = False
-    """The rows depend on each other, so one task does them all. It may give any number."""
+    """The rows depend on each other, so one task does them all."""
     prepare: Callable[[Problem, np.ndarray], Any] | None = None
     """Makes, once in a process, what `rows` is given in place of the link likelihoods."""
 

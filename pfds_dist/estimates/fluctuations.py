@@ -74,16 +74,24 @@ class Fluctuations:
         return float(total / self.classes.kind.entries)
 
     @cached_property
+    def symmetric(self) -> np.ndarray:
+        """`weights` for links without a direction. Those between two modes need none."""
+        return self.weights + self.weights.T if self.classes.kind.sided else self.weights
+
+    @cached_property
     def inverse(self) -> np.ndarray:
         """The inverse of the undirected normal equations, for many sums at once."""
-        diagonal = self.weights.sum(axis=1)
+        diagonal = self.symmetric.sum(axis=1)
         scale = np.divide(1, np.sqrt(diagonal), where=diagonal > 0, out=np.zeros(len(diagonal)))
         scales = np.outer(scale, scale)
-        return np.linalg.inv((1 + 1e-11) * np.eye(len(scale)) + scales * self.weights) * scales
+        equations = np.eye(len(scale)) + scales * self.symmetric
+        if self.classes.kind.sided:  # a constant can be moved from the rows to the columns
+            return np.linalg.pinv(equations, rtol=1e-11, hermitian=True) * scales
+        return np.linalg.inv(equations + 1e-11 * np.eye(len(scale))) * scales
 
     def variances(self, independent: np.ndarray, margins: np.ndarray) -> np.ndarray:
         """Of many undirected sums: each has its variance for independent links, and a row of
-        `margins`, the row sums of `weights` times F."""
+        `margins`, the row sums of `symmetric` times F."""
         return self.remainder(independent, np.sum((margins @ self.inverse) * margins, axis=1))
 
     @staticmethod

@@ -4,7 +4,7 @@ import functools
 import itertools
 import math
 from collections.abc import Callable, Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -22,6 +22,8 @@ class Pattern:
     ordered: bool
     weights: tuple[Weight | None, ...]
     """By node: a value for each degree class, or None for 1."""
+    pair: tuple[Link, Weight] | None = None
+    """Two nodes, and a further weight by their two classes, in either order."""
 
     @classmethod
     def of(cls, text: str, *weights: Weight) -> "Pattern":
@@ -39,7 +41,15 @@ class Pattern:
         links = [(names[i], names[j]) for i, j in self.links]
         links = links if self.ordered else [(min(link), max(link)) for link in links]
         weights = tuple(self.weights[names.index(i)] for i in range(self.nodes))
-        return Pattern(frozenset(links), self.ordered, weights)
+        renamed = Pattern(frozenset(links), self.ordered, weights)
+        if self.pair is None:
+            return renamed
+        (i, j), weight = self.pair
+        return renamed.with_pair((names[i], names[j]), weight)
+
+    def with_pair(self, nodes: Link, weight: Weight) -> "Pattern":
+        """With this weight for two of its nodes."""
+        return replace(self, pair=((min(nodes), max(nodes)), weight))
 
     @functools.cached_property
     def copies(self) -> list["Pattern"]:

@@ -28,7 +28,8 @@ def induced(copies: np.ndarray) -> np.ndarray:
     return counts
 
 
-def _beyond_one(classes: DegreeClasses) -> np.ndarray:
+def beyond_one(classes: DegreeClasses) -> np.ndarray:
+    """A node's other links."""
     return classes.degree - 1.0
 
 
@@ -44,7 +45,7 @@ def _per_neighbour_pair(classes: DegreeClasses) -> np.ndarray:
 TRIANGLE = Pattern.of("0-1 0-2 1-2")
 TRIANGLE_PATTERNS = (TRIANGLE, Pattern.of("0-1 0-2 1-2", _per_neighbour_pair))
 SHAPE_PATTERNS = (
-    Pattern.of("0-1", _beyond_one, _beyond_one),
+    Pattern.of("0-1", beyond_one, beyond_one),
     TRIANGLE,
     Pattern.of("0-1 1-2 2-3 3-0"),
     Pattern.of("0-1 0-2 1-2", _beyond_two),

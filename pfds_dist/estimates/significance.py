@@ -5,6 +5,8 @@ from numpy.typing import ArrayLike
 
 from pfds_dist.estimates.correlations import ratio
 
+LEVEL = 0.05
+
 
 def z_score(observed: ArrayLike, mean: ArrayLike, sd: ArrayLike) -> np.ndarray:
     """(observed - mean) / sd; NaN where sd is 0."""
@@ -26,10 +28,11 @@ def p_value(at_least: np.ndarray, at_most: np.ndarray, samples: int) -> np.ndarr
     return np.where(at_least + at_most > 0, p, np.nan)
 
 
-def q_values(p: np.ndarray) -> np.ndarray:
-    """The Benjamini-Hochberg adjustment of those p that are not NaN."""
+def q_values(p: np.ndarray, tests: np.ndarray | None = None) -> np.ndarray:
+    """The Benjamini-Hochberg adjustment of those p that are not NaN. Each may stand for `tests`."""
     order = np.argsort(p)[: np.count_nonzero(~np.isnan(p))]
-    scaled = p[order] * len(order) / np.arange(1, len(order) + 1)
+    ranks = np.arange(1, len(order) + 1) if tests is None else np.cumsum(tests[order])
+    scaled = p[order] * ranks[-1:] / ranks
     q = np.full(len(p), np.nan)
     q[order] = np.minimum.accumulate(scaled[::-1])[::-1]
     return q

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pfds_dist.network.graph import Network
+from pfds_dist.network.graph import Network, end_counts
 from pfds_dist.network.kinds.kind import Kind
 
 
@@ -22,15 +22,14 @@ class DegreeClasses:
     in_degree: np.ndarray
     size: np.ndarray
     kind: Kind
+    n_rows: int = 0
+    """Of a two-mode network. Its empty rows and empty columns share the first class."""
 
     @classmethod
     def of(cls, network: Network) -> tuple[DegreeClasses, np.ndarray]:
         """The classes of a network, and the class of each node."""
-        kind = network.kind
-        out_degree, in_degree, size, of_node = kind.classify(
-            network.out_degrees, network.in_degrees
-        )
-        return cls(out_degree, in_degree, size, kind), of_node
+        out_degree, in_degree, size, of_node = network.kind.classify(*end_counts(network))
+        return cls(out_degree, in_degree, size, network.kind, network.n_rows or 0), of_node
 
     def __len__(self) -> int:
         return len(self.size)
@@ -44,6 +43,11 @@ class DegreeClasses:
     def nodes(self) -> int:
         """N."""
         return int(self.size.sum())
+
+    @property
+    def n_columns(self) -> int:
+        """Of a two-mode network."""
+        return self.nodes - self.n_rows
 
     @cached_property
     def arcs(self) -> int:

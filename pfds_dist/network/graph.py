@@ -13,6 +13,7 @@ import pyarrow as pa
 from pfds_dist.errors import InputError
 from pfds_dist.network.kinds.kind import Kind
 from pfds_dist.network.kinds.registry import kind_of
+from pfds_dist.network.labels import Labels, frozen
 from pfds_dist.wording import counted
 
 _MAX_NODES = 2**31 - 1
@@ -49,6 +50,7 @@ class Network:
 
     `edges` holds pairs of node numbers from 0. Loops and repeats among them are dropped, and
     counted in `reading`. `labels` or `nodes` gives the number of nodes, isolated ones included.
+    With `n_rows` it has two modes: so many first nodes are rows, and the others columns.
 
     >>> network = Network([(0, 1), (1, 0), (2, 1)], labels=["a", "b", "c", "d"])
     >>> network.edges.tolist(), network.degrees.tolist()
@@ -59,10 +61,19 @@ class Network:
     """One sorted row of two node numbers per link; the smaller first, unless directed."""
     n_nodes: int
     directed: bool
+    two_mode: bool
+    n_rows: int | None
+    """None unless it has two modes."""
     reading: Reading
 
     def __init__(
-        self, edges: Any, *, labels: Any = None, nodes: int | None = None, directed: bool = False
+        self,
+        edges: Any,
+        *,
+        labels: Any = None,
+        nodes: int | None = None,
+        directed: bool = False,
+        n_rows: int | None = None,
     ) -> None:
         pairs = _as_pairs(edges)
         needed = int(pairs.max()) + 1 if len(pairs) else 0
@@ -75,10 +86,25 @@ class Network:
             raise InputError(f"a link names node {needed - 1}, but there are {nodes} nodes")
         if self.n_nodes > _MAX_NODES:
             raise InputError(f"node numbers must be below {_MAX_NODES:,}; give labels instead")
-        self.directed = bool(directed)
+        self.directed, self.two_mode = bool(directed), n_rows is not None
+        self.n_rows = None if n_rows is None else int(n_rows)
+        if self.n_rows is not None:
+            pairs = self._rows_first(pairs, self.n_rows)
         self.edges, loops, repeats = _simplify(pairs, self.kind)
         self.reading = Reading(self_loops_dropped=loops, duplicates_dropped=repeats)
-        self._labels = _Labels(labels, self.n_nodes)
+        self._labels = Labels(labels, self.n_nodes, self.n_rows or 0)
+        self._annotations: Mapping[str, Any] = {}
+
+    def _rows_first(self, pairs: np.ndarray, n_rows: int) -> np.ndarray:
+        if self.directed:
+            raise InputError("a two-mode network has no directions")
+        if not 0 <= n_rows <= self.n_nodes:
+            raise InputError(f"n_rows must be from 0 to the {self.n_nodes} nodes, not {n_rows}")
+        is_row = pairs < n_rows
+        if (inside := is_row[:, 0] == is_row[:, 1]).any():
+            u, v = pairs[inside.argmax()]
+            raise InputError(f"the link of the nodes {u} and {v} lies inside one mode")
+        return pairs if is_row[:, 0].all() else np.sort(pairs, axis=1)
 
     @property
     def kind(self) -> Kind:
@@ -91,6 +117,11 @@ class Network:
         return len(self.edges)
 
     @property
+    def n_columns(self) -> int | None:
+        """None unless it has two modes."""
+        return None if self.n_rows is None else self.n_nodes - self.n_rows
+
+    @property
     def labels(self) -> np.ndarray:
         """Each node's name: text from a file, the node itself from a graph object."""
         return self._labels.objects
@@ -98,33 +129,47 @@ class Network:
     @cached_property
     def degrees(self) -> np.ndarray:
         """The number of links at each node; in and out together if directed."""
-        return _frozen(self._count(0) + self._count(1))
+        return frozen(self._count(0) + self._count(1))
 
     @cached_property
     def out_degrees(self) -> np.ndarray:
         """The number of arcs that leave each node; the degree if undirected."""
-        return _frozen(self._count(0)) if self.directed else self.degrees
+        return frozen(self._count(0)) if self.directed else self.degrees
 
     @cached_property
     def in_degrees(self) -> np.ndarray:
         """The number of arcs that enter each node; the degree if undirected."""
-        return _frozen(self._count(1)) if self.directed else self.degrees
+        return frozen(self._count(1)) if self.directed else self.degrees
 
     def to_networkx(self) -> Any:
-        """A NetworkX `Graph` or `DiGraph` whose nodes are the labels."""
+        """A NetworkX `Graph` or `DiGraph` whose nodes are the labels.
+
+        Rows have the attribute `bipartite` 0, and columns 1. If a row and a column share a label,
+        all nodes are pairs such as ("row", label) and ("column", label).
+        """
         import networkx
 
         graph = networkx.DiGraph() if self.directed else networkx.Graph()
-        graph.add_nodes_from(self.labels)
-        graph.add_edges_from(self.labels[self.edges].tolist())
+        nodes, rows = self.labels, self.n_rows
+        if rows is not None and len(set(nodes)) < len(nodes):
+            nodes = np.fromiter(zip(node_modes(self), nodes, strict=True), object, len(nodes))
+        graph.add_nodes_from(nodes)
+        for mode, some in enumerate(() if rows is None else (nodes[:rows], nodes[rows:])):
+            graph.add_nodes_from(some, bipartite=mode)
+        graph.add_edges_from(nodes[self.edges].tolist())
         return graph
 
     def to_igraph(self) -> Any:
-        """An igraph `Graph`, with the labels as text in the attribute `name`."""
+        """An igraph `Graph`, with the labels as text in the attribute `name`.
+
+        With two modes, `type` is true for the columns.
+        """
         import igraph
 
         graph = igraph.Graph(n=self.n_nodes, edges=self.edges.tolist(), directed=self.directed)
         graph.vs["name"] = self._labels.text.to_pylist()
+        if self.n_rows is not None:
+            graph.vs["type"] = [node >= self.n_rows for node in range(self.n_nodes)]
         return graph
 
     def to_scipy(self) -> Any:
@@ -135,49 +180,60 @@ class Network:
         ones = np.ones(len(arcs), np.int64)
         return csr_array((ones, (arcs[:, 0], arcs[:, 1])), shape=(self.n_nodes, self.n_nodes))
 
+    def biadjacency(self) -> Any:
+        """The rows by columns of a two-mode network, as a SciPy CSR array."""
+        if self.n_rows is None:
+            raise InputError("this network has one mode; read it with two_mode=True")
+        return self.to_scipy()[: self.n_rows, self.n_rows :]
+
     def __repr__(self) -> str:
-        return f"<Network: {self.n_nodes:,} nodes, {self.n_links:,} links, {self.kind.name}>"
+        size = size_text(self.n_nodes, self.n_rows)
+        return f"<Network: {size}, {self.n_links:,} links, {self.kind.name}>"
 
     def _count(self, column: int) -> np.ndarray:
         return np.bincount(self.edges[:, column], minlength=self.n_nodes)
 
 
-class _Labels:
-    """Node names, shared by a network and its surrogates, and converted only when asked for."""
+def size_text(nodes: int, n_rows: int | None) -> str:
+    """Such as "34 nodes", or "18 rows, 14 columns"."""
+    if n_rows is None:
+        return counted(nodes, "node")
+    return f"{counted(n_rows, 'row')}, {counted(nodes - n_rows, 'column')}"
 
-    def __init__(self, values: Any, count: int) -> None:
-        self.count = count
-        if values is not None and not isinstance(values, pa.Array):
-            listed = values.tolist() if isinstance(values, np.ndarray) else values
-            values = np.fromiter(listed, object, count)
-            if len(set(values)) != count:
-                raise InputError("two nodes have the same label")
-        self.values = values
 
-    @cached_property
-    def objects(self) -> np.ndarray:
-        if self.values is None:
-            return _frozen(np.arange(self.count).astype(object))
-        if isinstance(self.values, pa.Array):
-            return _frozen(self.values.to_numpy(zero_copy_only=False).astype(object))
-        return _frozen(self.values)
+def node_modes(network: Network) -> list[str]:
+    """Whether each node of a two-mode network is a "row" or a "column"."""
+    return ["row"] * (network.n_rows or 0) + ["column"] * (network.n_columns or 0)
 
-    @cached_property
-    def stored(self) -> pa.Array | None:
-        """Integers if all labels are, otherwise text; None where they are the node numbers."""
-        if self.values is None or isinstance(self.values, pa.Array):
-            return self.values
-        if all(isinstance(v, int | np.integer) and abs(int(v)) < 2**63 for v in self.values):
-            return pa.array([int(v) for v in self.values], pa.int64())
-        names = [str(v) for v in self.values]
-        if len(set(names)) < self.count:  # such as 1 and "1"
-            names = [repr(v) for v in self.values]
-        return pa.array(names, pa.large_string())
 
-    @cached_property
-    def text(self) -> pa.Array:
-        stored = pa.array(np.arange(self.count)) if self.stored is None else self.stored
-        return stored.cast(pa.large_string())
+def end_counts(network: Network) -> tuple[np.ndarray, np.ndarray]:
+    """The sums of each node's row and of its column in the matrix of ordered pairs."""
+    if network.two_mode:
+        return network._count(0), network._count(1)
+    return network.out_degrees, network.in_degrees
+
+
+def end_nodes(network: Network) -> tuple[slice, slice]:
+    """The nodes that can be a link's first end, and its second."""
+    return slice(0, network.n_rows), slice(network.n_rows or 0, None)
+
+
+def shape_of(about: Mapping[str, Any]) -> dict[str, Any]:
+    """The arguments of `Network` that a record or a part holds beside the nodes and links."""
+    n_rows = int(about["n_rows"]) if about.get("two_mode") else None
+    return {"directed": bool(about["directed"]), "n_rows": n_rows}
+
+
+def annotations(network: Network) -> Mapping[str, Any]:
+    """Arrays that say what is asked of its nodes, by the option that gave them."""
+    return network._annotations
+
+
+def with_annotations(network: Network, more: Mapping[str, Any]) -> Network:
+    """The same network, with these too."""
+    other = copy.copy(network)
+    other._annotations = {**network._annotations, **more}
+    return other
 
 
 def text_labels(network: Network) -> pa.Array:
@@ -193,6 +249,7 @@ def stored_labels(network: Network) -> pa.Array | None:
 def digest(network: Network) -> str:
     """A checksum of the nodes, their labels and the links."""
     state = hashlib.sha256(f"{network.n_nodes},{network.directed},".encode())
+    state.update(f"{network.n_rows} rows,".encode() * network.two_mode)
     state.update(network.edges.astype("<i4", copy=False).data)
     text = text_labels(network)
     if len(text):
@@ -215,11 +272,6 @@ def with_reading(network: Network, **changes: Any) -> Network:
     other = copy.copy(network)
     other.reading = replace(network.reading, **changes)
     return other
-
-
-def _frozen(array: np.ndarray) -> np.ndarray:
-    array.flags.writeable = False
-    return array
 
 
 def _as_pairs(edges: Any) -> np.ndarray:
@@ -249,4 +301,4 @@ def _simplify(pairs: np.ndarray, kind: Kind) -> tuple[np.ndarray, int, int]:
         halves = words[keep].view("<i4").reshape(-1, 2)
     edges = np.empty(halves.shape, np.int32)
     edges[:, 0], edges[:, 1] = halves[:, 1], halves[:, 0]
-    return _frozen(edges), loops, len(pairs) - loops - len(edges)
+    return frozen(edges), loops, len(pairs) - loops - len(edges)

@@ -1,15 +1,23 @@
 """A network with its nodes renumbered by falling degree, as the kernels want it."""
 
+import threading
+from collections.abc import Callable
 from functools import cached_property
+from typing import Any, TypeVar
 
 import numpy as np
 
 from pfds_dist.network.classes import DegreeClasses, forced_pairs
 from pfds_dist.network.graph import Network, with_edges
 
+T = TypeVar("T")
+
 
 class RankedNetwork:
-    """Node 0 is the largest hub, and isolated nodes are left out. Rewiring keeps the ranks."""
+    """Node 0 is the largest hub, and isolated nodes are left out. Rewiring keeps the ranks.
+
+    In a two-mode network all `n_rows` rows come before the columns.
+    """
 
     def __init__(self, network: Network) -> None:
         self.network = network
@@ -17,17 +25,45 @@ class RankedNetwork:
         # Kernels look classes up at random, so the smaller the array the faster.
         self.class_of_node = class_of_node.astype(np.uint16 if len(self.classes) <= 2**16 else int)
         order = np.argsort(-network.degrees, kind="stable")
-        self.node_of_rank = order[: np.count_nonzero(network.degrees)].astype(np.int32)
+        order = order[: np.count_nonzero(network.degrees)].astype(np.int32)
+        is_row = order < (network.n_rows or 0)
+        self.node_of_rank = np.concatenate([order[is_row], order[~is_row]])
+        self.n_rows = int(np.count_nonzero(is_row))
         self.class_of_rank = self.class_of_node[self.node_of_rank]
         self.degree = network.degrees[self.node_of_rank]
         self.n_nodes = len(self.node_of_rank)
         self.kind = network.kind
+        self._derived: dict[Callable[..., Any], Any] = {}
+        self._lock = threading.RLock()
+
+    @property
+    def targets(self) -> range:
+        """The ranks at which a link can end. It starts at a row, if there are any."""
+        return range(self.n_rows, self.n_nodes)
+
+    @property
+    def pairs(self) -> int:
+        """How many links there could be between the ranks."""
+        if self.kind.sided:
+            return self.n_rows * len(self.targets)
+        return self.n_nodes * (self.n_nodes - 1) // self.kind.entries
+
+    def derived(self, make: Callable[["RankedNetwork"], T]) -> T:
+        """`make(self)`, made once for all threads."""
+        with self._lock:
+            if make not in self._derived:
+                self._derived[make] = make(self)
+            return self._derived[make]
+
+    def rank_of_node(self) -> np.ndarray:
+        """0 for an isolated one."""
+        rank = np.zeros(self.network.n_nodes, np.uint32)
+        rank[self.node_of_rank] = np.arange(self.n_nodes)
+        return rank
 
     def edges(self) -> np.ndarray:
         """The network's links in ranks. Links with the same first end stand together."""
-        rank = np.zeros(self.network.n_nodes, np.uint32)
-        rank[self.node_of_rank] = np.arange(self.n_nodes)
-        return rank[self.network.edges]
+        return self.rank_of_node()[self.network.edges]
 
     def restore(self, edges: np.ndarray) -> Network:
         """The `Network` with these links, given in ranks."""

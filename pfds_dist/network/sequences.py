@@ -23,12 +23,15 @@ def as_degrees(values: Any) -> np.ndarray:
 
 
 @kernel
-def _havel_hakimi(left: np.ndarray, at_least: np.ndarray, edges: np.ndarray) -> None:
-    """Link the last node to those with most ends left. `left` stays sorted, falling."""
+def link_to_fullest(
+    own: np.ndarray, left: np.ndarray, at_least: np.ndarray, same: bool, edges: np.ndarray
+) -> None:
+    """Link each node of `own`, from the last, to those with most ends `left`, which stay sorted,
+    falling. That is Ryser's method, or Havel and Hakimi's if the two arrays are the `same`."""
     made = 0
-    for node in range(len(left) - 1, 0, -1):
-        wanted = left[node]
-        for level in range(1, wanted + 1):
+    for node in range(len(own) - 1, -1, -1):
+        wanted = own[node]
+        for level in range(1, wanted * same + 1):
             at_least[level] -= 1
         # Among equals the last is taken, which keeps the order.
         position = wanted
@@ -44,14 +47,18 @@ def _havel_hakimi(left: np.ndarray, at_least: np.ndarray, edges: np.ndarray) -> 
             position = first
 
 
+def nodes_with_at_least(degrees: np.ndarray) -> np.ndarray:
+    """By degree, up to one beyond the largest."""
+    return np.cumsum(np.bincount(degrees, minlength=degrees.max(initial=0) + 2)[::-1])[::-1].copy()
+
+
 def network_with_degrees(values: Any) -> Network:
     """One simple graph with these degrees, marked as not observed."""
     degrees = as_degrees(values)
     if reason := why_not_graphical(degrees):
         raise InputError(f"no simple graph has this degree sequence: {reason}")
     order = np.argsort(-degrees, kind="stable")
-    at_least = np.cumsum(np.bincount(degrees, minlength=degrees.max(initial=0) + 2)[::-1])[::-1]
-    edges = np.empty((degrees.sum() // 2, 2), np.int32)
-    _havel_hakimi(degrees[order], at_least.copy(), edges)
+    left, edges = degrees[order], np.empty((degrees.sum() // 2, 2), np.int32)
+    link_to_fullest(left, left, nodes_with_at_least(degrees), True, edges)
     network = Network(order[edges], nodes=len(degrees))
     return with_reading(network, source="a degree sequence", format="degrees", degrees_only=True)

@@ -12,18 +12,20 @@ from pfds_dist.ensembles.ensemble import Ensemble, Problem
 from pfds_dist.ensembles.registry import ENSEMBLES
 from pfds_dist.ensembles.sampled import Sampled
 from pfds_dist.ensembles.summed import Summed
-from pfds_dist.network.graph import Network, stored_labels
-from pfds_dist.network.kinds.registry import kind_of, switches_of
+from pfds_dist.network.graph import Network, annotations, shape_of, stored_labels, with_annotations
+from pfds_dist.network.kinds.registry import switches_of
 from pfds_dist.network.ranked import RankedNetwork
 from pfds_dist.plan.settings import Settings
 from pfds_dist.statistics.batch import Batch, Workspace
 from pfds_dist.statistics.bins import Bins
 from pfds_dist.statistics.custom import CustomStatistic
+from pfds_dist.statistics.listing import Listing
 from pfds_dist.statistics.registry import STATISTICS
 from pfds_dist.statistics.statistic import Statistic
 from pfds_dist.store.parts import Arrays, Parts
 
 NETWORK = "network"
+_ANNOTATION = "annotation/"
 T = TypeVar("T")
 
 
@@ -124,12 +126,17 @@ class Context:
     @property
     def statistics(self) -> list[Statistic]:
         """The run's statistics, without the user's functions."""
-        return [STATISTICS[name] for name in self.settings.statistics]
+        return [STATISTICS[name].of(self.ranked.kind) for name in self.settings.statistics]
+
+    @property
+    def listings(self) -> dict[str, Listing]:
+        """Those of them whose tables are written in pieces."""
+        return {s.name: s.listing for s in self.statistics if s.listing}
 
     @property
     def bins(self) -> Bins:
         """The bins of the correlation profile."""
-        return Bins.of(self.ranked.classes.degree, self.settings.bins)
+        return Bins.for_classes(self.ranked.classes, self.settings.bins)
 
     def workspace(self, heed: Heed) -> Workspace:
         """Room for one task to measure graphs."""
@@ -145,10 +152,14 @@ def pack_network(network: Network) -> Arrays:
     """A network as a part."""
     labels = stored_labels(network)
     arrays = {"edges": network.edges, "nodes": network.n_nodes, **switches_of(network.kind)}
+    arrays |= {"n_rows": network.n_rows} if network.two_mode else {}
+    arrays |= {_ANNOTATION + name: values for name, values in annotations(network).items()}
     return arrays if labels is None else {**arrays, "labels": labels}
 
 
 def unpack_network(arrays: Arrays) -> Network:
     """The network in a part."""
-    nodes, switches = int(arrays["nodes"]), switches_of(kind_of(arrays))
-    return Network(arrays["edges"], labels=arrays.get("labels"), nodes=nodes, **switches)
+    nodes, labels = int(arrays["nodes"]), arrays.get("labels")
+    network = Network(arrays["edges"], labels=labels, nodes=nodes, **shape_of(arrays))
+    found = {k.removeprefix(_ANNOTATION): v for k, v in arrays.items() if k.startswith(_ANNOTATION)}
+    return with_annotations(network, found)

@@ -39,10 +39,16 @@ def measuring_estimate(context: Context) -> float:
 class _Timing(Task):
     def compute(self, context: Context, heed: Heed, draft: Arrays) -> Arrays:
         edges, workspace = context.ranked.edges(), context.workspace(heed)
-        context.measure(Batch(workspace, edges[None]), custom=False)  # which compiles
+
+        def measure(batch: Batch) -> None:
+            context.measure(batch, custom=False)
+            for listing in context.listings.values():
+                listing.tally(batch, {})
+
+        measure(Batch(workspace, edges[None]))  # which compiles
         copies = max(1, _TIMED_LINKS // max(len(edges), len(workspace.bins) ** 2))
         batch, start = Batch(workspace, np.tile(edges, (copies, 1, 1))), time.perf_counter_ns()
-        context.measure(batch, custom=False)
+        measure(batch)
         found = {"": (time.perf_counter_ns() - start) / copies}
         return found | {model.name: model.slowness(context.problem) for model in context.sampled}
 

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from pfds_dist import units
 from pfds_dist.errors import InputError
-from pfds_dist.network.graph import Network, text_labels
+from pfds_dist.network.graph import Network, end_nodes, text_labels
 from pfds_dist.plan.context import Context, Heed
 from pfds_dist.plan.segments import StreamTask, split_draft
 from pfds_dist.plan.tasks import Task
@@ -19,6 +19,7 @@ from pfds_dist.sampling.schedule import Schedule
 from pfds_dist.store.encoding import ZarrWriter, to_parquet
 from pfds_dist.store.folder import Folder
 from pfds_dist.store.parts import Arrays
+from pfds_dist.wording import csv_text
 
 BLOCK = 2048
 _FILE_LINKS = 1 << 23
@@ -33,10 +34,16 @@ def check_room(folder: Folder, needed: float, what: str) -> None:
         )
 
 
-def pair_array(writer: ZarrWriter, name: str, nodes: int) -> Any:
-    """An N x N array in which each block is one chunk, so that tasks never share a file."""
-    side = min(BLOCK, nodes)
-    return writer.create(name, ("source", "target"), (nodes, nodes), np.float32, (side, side))
+def pair_shape(network: Network) -> tuple[int, ...]:
+    """N x N, or rows by columns."""
+    return tuple(len(network.degrees[side]) for side in end_nodes(network))
+
+
+def pair_array(writer: ZarrWriter, name: str, network: Network) -> Any:
+    """An array in which each block is one chunk, so that tasks never share a file."""
+    shape = pair_shape(network)
+    chunks = tuple(min(BLOCK, size) for size in shape)
+    return writer.create(name, ("source", "target"), shape, np.float32, chunks)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,15 +57,16 @@ class PairBlock(Task):
 
     def compute(self, context: Context, heed: Heed, draft: Arrays) -> Arrays:
         tables = context.cached(self.tables, lambda: context.parts.require(self.tables))
-        of_node = context.ranked.class_of_node
+        network = context.ranked.network
+        source, target = (context.ranked.class_of_node[side] for side in end_nodes(network))
         rows, columns = (slice(i * BLOCK, (i + 1) * BLOCK) for i in (self.row, self.column))
         for name, table in tables.items():
             heed()
-            block = table.astype(np.float32)[of_node[rows]][:, of_node[columns]]
-            if self.row == self.column:
+            block = table.astype(np.float32)[source[rows]][:, target[columns]]
+            if self.row == self.column and not network.two_mode:
                 np.fill_diagonal(block, 0)
             writer = ZarrWriter()
-            pair_array(writer, name, len(of_node))[rows, columns] = block
+            pair_array(writer, name, network)[rows, columns] = block
             for key, data in writer.drain().items():
                 self.into.write(key, data)
         return {"done": True}
@@ -74,14 +82,33 @@ def _quoted(labels: pa.Array) -> pa.Array:
 def edge_list(network: Network) -> bytes:
     """Tab-separated names. Isolated nodes are named in comments, which `read_network` reads."""
     names, text = _quoted(text_labels(network)), io.BytesIO()
-    for name in text_labels(network).filter(network.degrees == 0).to_pylist():
-        text.write(f"{isolated_remark(name)}\n".encode())
+    lone = np.flatnonzero(network.degrees == 0)
+    for node, name in zip(lone, text_labels(network).take(lone).to_pylist(), strict=True):
+        column = network.n_rows is not None and node >= network.n_rows
+        text.write(f"{isolated_remark(name, column)}\n".encode())
     text.write(b"# source\ttarget\n")
     for start in range(0, network.n_links, 1 << 20):
         source, target = (names.take(end) for end in network.edges[start : start + (1 << 20)].T)
         lines = pc.binary_join_element_wise(source, "\t", target, "\n", "")
         text.write(lines.buffers()[2][: pc.sum(pc.binary_length(lines)).as_py()])
     return text.getvalue()
+
+
+def matrix_csv(network: Network) -> bytes:
+    """A matrix of 0 and 1 with labels on both sides."""
+    sides, text = end_nodes(network), io.BytesIO()
+    rows, columns = (list(map(csv_text, text_labels(network)[side].to_pylist())) for side in sides)
+    matrix, line = network.to_scipy()[sides], np.full(2 * len(columns), ord(","), np.uint8)
+    text.write(",".join(['""', *columns]).encode() + b"\n")
+    for row, name in enumerate(rows):
+        line[1::2] = ord("0")
+        line[1::2][matrix.indices[matrix.indptr[row] : matrix.indptr[row + 1]]] = ord("1")
+        text.write(name.encode() + line.tobytes() + b"\n")
+    return text.getvalue()
+
+
+TEXT_FILES = {"edgelist": ("edges", edge_list), "matrix": ("csv", matrix_csv)}
+"""By format: the ending of a surrogate's file, and its content."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -109,9 +136,10 @@ class WriteSurrogates(StreamTask):
         samples = self.schedule.samples(self.stream, 0, self.stop)
         while done < self.stop:
             network, done = ranked.restore(stream.draw(1)[0]), done + 1
-            if self.format == "edgelist":
-                files.append(f"surrogate-{samples[done - 1]:06d}.edges")
-                folder.write(files[-1], edge_list(network))
+            if self.format in TEXT_FILES:
+                ending, content = TEXT_FILES[self.format]
+                files.append(f"surrogate-{samples[done - 1]:06d}.{ending}")
+                folder.write(files[-1], content(network))
             else:
                 waiting.append(network.edges)
             if waiting and (len(waiting) * links >= _FILE_LINKS or done == self.stop):

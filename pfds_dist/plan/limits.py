@@ -3,14 +3,19 @@
 import logging
 from dataclasses import dataclass
 
+import psutil
+
 from pfds_dist import units
 from pfds_dist.ensembles.sampled import Course
 from pfds_dist.errors import InputError
-from pfds_dist.network.graph import Network
+from pfds_dist.network.graph import Network, annotations
 from pfds_dist.plan.context import Context
 from pfds_dist.plan.costs import Costs, measuring_estimate, read_costs
+from pfds_dist.plan.exports import check_room
+from pfds_dist.plan.request import check_read
 from pfds_dist.plan.rounds import first_tasks
 from pfds_dist.plan.sums import shards
+from pfds_dist.store.encoding import table_file
 
 log = logging.getLogger("pfds_dist")
 _LONGEST_SECONDS = 12 * 3600
@@ -56,6 +61,26 @@ def check_request(context: Context) -> None:
         raise InputError(f"{classes.links:,} links are too many; the limit is {2**31 - 1:,}")
     for model in context.models:
         model.check(context.problem)
+    for name in annotations(context.ranked.network):
+        check_read(name, context.models, context.statistics)
+    for name, listing in context.listings.items():
+        size = listing.size(context.ranked, context.settings)
+        if table_file(name) not in context.parts.folder.names():
+            check_room(context.parts.folder, size, f"the table of {name}")
+
+
+def check_tables_fit(context: Context) -> None:
+    """Refuse a long table that this process could not hold as a DataFrame."""
+    for name, listing in context.listings.items():
+        needed, free = (
+            8 * listing.size(context.ranked, context.settings),
+            psutil.virtual_memory().available,
+        )
+        if needed > free:
+            raise InputError(
+                f"the table of {name} needs about {units.size(needed)} of memory, but "
+                f"{units.size(free)} are free; narrow it with backbone, min_degree or pairs"
+            )
 
 
 def check_time(context: Context, cores: int) -> None:
@@ -107,4 +132,5 @@ def estimate(context: Context) -> tuple[float, float]:
     )
     storage = 8 * network.n_links * (2 + states) + 30 * network.n_nodes
     storage += cells * (32 * len(settings.models) + 4 * parts) + 200 * settings.samples
+    storage += sum(listing.size(context.ranked, settings) for listing in context.listings.values())
     return (work + sampling) / 1e9, storage + 2e6

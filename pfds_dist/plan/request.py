@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import secrets
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,7 +12,7 @@ from pfds_dist.errors import InputError
 from pfds_dist.network.kinds.kind import Kind
 from pfds_dist.network.kinds.registry import DEFAULT, SWITCHED
 from pfds_dist.options import checked, picked
-from pfds_dist.plan.settings import AUTO, Settings, is_function
+from pfds_dist.plan.settings import AUTO, CHANGEABLE, Settings, is_function
 from pfds_dist.statistics.custom import CustomStatistic, load_function
 from pfds_dist.statistics.registry import STATISTICS
 
@@ -45,10 +45,10 @@ class Request:
         return replace(self, cores=cores)
 
     def settings(self, kind: Kind, stored: Settings | None = None) -> Settings:
-        """Add the defaults. A stored run supplies its seed, its samples and automatic chains."""
+        """Add the defaults. A stored run supplies its seed, automatic chains and `CHANGEABLE`."""
         values: dict[str, Any] = {"models": kind.models, "statistics": kind.statistics}
         values["seed"] = secrets.randbelow(2**32)
-        kept = {"seed": stored.seed, "samples": stored.samples} if stored else {}
+        kept = {name: getattr(stored, name) for name in ("seed", *CHANGEABLE) if stored}
         settings = Settings(**{**values, **kept, **self.given})
         if self.counts_workers:
             chains = stored.chains if stored else min(self.cores, settings.samples)
@@ -56,9 +56,11 @@ class Request:
         _check_defined("model", settings.models, ENSEMBLES, kind)
         _check_defined("statistic", settings.statistics, STATISTICS, kind)
         models = [ENSEMBLES[name] for name in settings.models]
+        statistics = [STATISTICS[name] for name in settings.statistics]
         for name in [name for name, value in self.given.items() if value]:
-            if not any(name in model.reads for model in models):
-                _check_unread(name)
+            check_read(name, models, statistics)
+        for statistic in [statistic for statistic in statistics if statistic.listing]:
+            _check_listing(statistic, models, alone=not statistics[1:] and not self.functions)
         if self.functions and not any(model.draws for model in models):
             raise InputError("a statistic of your own needs samples: add rewiring to the models")
         return settings
@@ -75,9 +77,24 @@ def _check_defined(what: str, asked: tuple[str, ...], known: Mapping[str, Any], 
             )
 
 
-def _check_unread(setting: str) -> None:
-    if readers := [name for name, model in ENSEMBLES.items() if setting in model.reads]:
-        which, one = ("models", "one of them") if readers[1:] else ("model", "it")
-        raise InputError(
-            f"{setting} applies to the {which} {' and '.join(readers)}; add {one} to the models"
-        )
+def _check_listing(statistic: Any, models: Sequence[Any], *, alone: bool) -> None:
+    def able(model: Any) -> bool:
+        return not model.weighted if model.draws else {*statistic.sums} <= model.sums.keys()
+
+    if not alone:
+        raise InputError(f"{statistic.name} needs a run of its own; see pfds {statistic.name}")
+    if unable := [model.name for model in models if not able(model)]:
+        others = ", ".join(name for name, model in ENSEMBLES.items() if able(model))
+        raise InputError(f"the model {unable[0]} gives no {statistic.name}. These do: {others}.")
+
+
+def check_read(option: str, models: Sequence[Any], statistics: Sequence[Any]) -> None:
+    """Refuse an option that only models or statistics read which the run does not have."""
+    if any(option in item.reads for item in (*models, *statistics)):
+        return
+    for what, known in (("model", ENSEMBLES), ("statistic", STATISTICS)):
+        if readers := [name for name, item in known.items() if option in item.reads]:
+            which, one = (f"{what}s", "one of them") if readers[1:] else (what, "it")
+            raise InputError(
+                f"{option} applies to the {which} {' and '.join(readers)}; add {one} to the {what}s"
+            )

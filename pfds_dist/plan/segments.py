@@ -120,7 +120,7 @@ class Segment(StreamTask):
         position = self.start + len(measured.get("index/sample", ()))
         stream, pause = self.open(context, heed, saved, position, pool.pack)
         observed = context.cached(OBSERVED, lambda: parts.require(OBSERVED))
-        values, clock = None, _Clock(self)
+        values, clock, listings = None, _Clock(self), context.listings.values()
         most = max(1, _BATCH_LINKS // max(context.ranked.network.n_links, len(workspace.bins) ** 2))
         count = 1 if context.custom else clock.batch_size()
         while count := min(1 if course.constant else count, most, self.stop - stream.position):
@@ -133,6 +133,8 @@ class Segment(StreamTask):
             pool.append("value", {name: v for name, v in values.items() if v.ndim == 1})
             if not model.weighted:
                 pool.add_arrays(place, batch, values, observed)
+            for listing in listings:
+                listing.tally(batch, pool.totals)
             clock.note(count, drawn - started, time.perf_counter_ns() - drawn)
             pause()
             clock.check(self.stop - stream.position)

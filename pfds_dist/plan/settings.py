@@ -13,6 +13,10 @@ from pfds_dist.options import Check, declared, option, real, whole
 from pfds_dist.statistics.registry import STATISTICS
 
 AUTO = "auto"
+CHANGEABLE = ("samples", "backbone")
+"""The settings in which a run may go on with other values."""
+_IF_SET = ("backbone",)
+"""Records have these only where they are given, so that other runs keep their identity."""
 
 
 def _listed(name: str, value: Any) -> list[Any]:
@@ -82,7 +86,7 @@ class Settings:
         f"Of {', '.join(ENSEMBLES)}.",
         "A,B",
         ", ".join(DEFAULT.models),
-        ("run", "links"),
+        ("run", "links", "pairs"),
     )
     statistics: tuple[str, ...] = option(
         None,
@@ -124,10 +128,18 @@ class Settings:
         "RULE",
         commands=("run",),
     )
+    backbone: float | None = option(
+        None,
+        real(0, strict=True, most=1),
+        "Also write backbone.edges: the pairs with q_more <= Q.",
+        "Q",
+        commands=("pairs",),
+    )
 
     def to_json(self) -> dict[str, Any]:
         """As `run.json` holds them."""
-        return {k: list(v) if isinstance(v, tuple) else v for k, v in asdict(self).items()}
+        values = {k: v for k, v in asdict(self).items() if v or k not in _IF_SET}
+        return {k: list(v) if isinstance(v, tuple) else v for k, v in values.items()}
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> Settings:

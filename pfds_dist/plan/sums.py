@@ -52,16 +52,17 @@ class Shard(Task):
             link = context.cached(f"{self.model} {self.sum}", lambda: total.prepare(problem, link))
         slices = split_rows(self.rows, total.cost(problem), _SLICE_NANOSECONDS)
         pieces = [draft["rows"]] if draft else []
-        begun = self.rows.start + sum(map(len, pieces))
+        begun = int(draft.get("next", self.rows.start + sum(map(len, pieces))))
 
         def joined() -> Arrays:
-            return {"rows": np.concatenate(pieces)}
+            return {"rows": np.concatenate(pieces), "next": begun}
 
         for rows in [self.rows] if total.whole else slices:
             if rows.start >= begun:
                 heed((rows.start - self.rows.start) / len(self.rows), joined if pieces else None)
                 pieces.append(total.rows(problem, link, rows))
-        return joined()
+                begun = rows.stop
+        return {"rows": np.concatenate(pieces)}
 
 
 def left_out(context: Context, model: Summed) -> dict[str, float]:

@@ -31,12 +31,17 @@ def matrix_links(
     """
     present = (entries[2] != 0) & ~np.isnan(entries[2])
     row, column, value = (part[present] for part in entries)
-    labels, two_mode = rows, False
+    labels, two_mode = rows, reader.two_mode
     if columns is not None:
         for side in (rows, columns):
             if len(set(side)) < len(side):
                 twice = collections.Counter(side).most_common(1)[0][0]
                 raise reader.error(f"the matrix has the label {excerpt(twice)} twice")
+    if two_mode:
+        sides = rows, rows if columns is None else columns
+        labels = [n for s in sides for n in (s.to_pylist() if isinstance(s, pa.Array) else s)]
+        column = column + np.int64(len(rows))
+    elif columns is not None:
         number = {name: i for i, name in enumerate(dict.fromkeys([*rows, *columns]))}
         column = np.array([number[name] for name in columns], np.int64)[column]
         labels, two_mode = list(number), len(number) == len(rows) + len(columns)
@@ -46,8 +51,8 @@ def matrix_links(
                 f"Rows and columns of the same name are one node, but some names, such as {name}, "
                 "are on one side of the matrix only."
             )
-        if all(isinstance(name, str) for name in labels):
-            labels = pa.array(labels, pa.large_string())
+    if labels is not rows and all(isinstance(name, str) for name in labels):
+        labels = pa.array(labels, pa.large_string())
     count, off_diagonal = len(labels), row != column
     pairs = np.column_stack([row, column])
     forward, backward = row.astype(np.int64) * count + column, column.astype(np.int64) * count + row
@@ -59,6 +64,8 @@ def matrix_links(
     weighted = len(weights) > 0 and weights.min() != weights.max()
     cells = len(rows) * (count - len(rows)) if two_mode else count * (count - 1) / (1 + triangular)
     small = count < 4 and (weights == np.floor(weights)).all()
+    if two_mode and (value < 0).any() and reader.two_mode and reader.options.threshold is None:
+        reader.warn("Negative cells were taken as links; see --threshold.")
     if (
         weighted
         and len(weights) >= _DENSE * cells
@@ -76,7 +83,7 @@ def matrix_links(
         weights=value if weighted or reader.options.threshold is not None else None,
         arcs=False if mirrored else None if symmetric or triangular or two_mode else True,
         mirrored=mirrored,
-        two_mode=two_mode,
+        is_column=np.arange(count) >= len(rows) if two_mode else None,
     )
 
 
@@ -101,6 +108,9 @@ def array_links(array: Any, reader: Reader, *, text: bool) -> Links:
         )
     numeric, (height, width) = array.dtype.kind in "biuf", array.shape
     square = height == width and width > 2 and reader.options.format != "edgelist"
+    if numeric and reader.two_mode and reader.options.format is None:
+        square = square or min(height, width) > 3 or np.isin(array, (0, 1)).all()
+        square = square or (height == 3 and width > 3)
     if numeric and (square or reader.options.format == "matrix"):
         return _adjacency(array, reader, text)
     if height == 2 and width > 3:
@@ -108,9 +118,10 @@ def array_links(array: Any, reader: Reader, *, text: bool) -> Links:
     if array.shape[1] not in (2, 3):
         raise reader.error(
             f"an array of shape {array.shape} is not square and has no two columns of nodes; "
-            "--format matrix reads it as a two-mode network"
+            "--two-mode reads it as a two-mode matrix"
         )
     links = _edge_array(array[:, :2], reader, text)
+    links.listed = True
     if array.shape[1] == 3:
         links.weighted = True
         if reader.options.threshold is not None:
@@ -124,7 +135,8 @@ def _unmasked(array: Any, reader: Reader) -> np.ndarray:
         return array.data
     reader.notice(f"{counted(int(mask.sum()), 'masked value')} gave no link.")
     height, width = array.shape
-    if reader.options.format == "matrix" or (height == width > 2 and reader.options.format is None):
+    shaped = height == width > 2 or (reader.two_mode and min(height, width) > 3)
+    if reader.options.format == "matrix" or (shaped and reader.options.format is None):
         return array.filled(0)
     return (
         array.data[:, ~mask.any(axis=0)]

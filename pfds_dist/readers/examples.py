@@ -10,6 +10,7 @@ from pfds_dist.readers.reader import Reader
 _EXAMPLES = {
     "example:karate": "karate_club_graph",
     "example:les-miserables": "les_miserables_graph",
+    "example:southern-women": "davis_southern_women_graph",
 }
 _FOR_FILES = set(READ_OPTIONS) - {"nodes", "weight", "threshold"}
 

@@ -9,6 +9,7 @@ from pfds_dist.readers.arrays import array_links, as_weights, matrix_links, side
 from pfds_dist.readers.links import Links, named_links, without_zeros
 from pfds_dist.readers.read_options import listed_numbers
 from pfds_dist.readers.reader import Reader
+from pfds_dist.readers.tables import mutations
 from pfds_dist.readers.tables.as_matrix import labelled_links
 from pfds_dist.readers.tables.columns import link_columns, weight_column
 from pfds_dist.readers.tables.fields import Rows, listed_blocks
@@ -46,6 +47,21 @@ def frame_rows(frame: Any) -> Rows:
     return Rows(lambda: listed_blocks(enumerate(grid, 1)))
 
 
+def _one_mode_labels(
+    frame: Any, indexed: bool, same: bool, reader: Reader
+) -> tuple[list[Any], list[Any]]:
+    """Of a square frame, a side that has only pandas' own numbers takes the other's labels."""
+    rows, columns = list(frame.index), list(frame.columns)
+    named, square = frame.columns.dtype.kind not in "iu", len(rows) == len(columns)
+    if not indexed and named and square:
+        return columns, columns
+    if not indexed and not named and not square:
+        return side_labels(frame.shape, reader)
+    if not named and square and frame.index.dtype.kind not in "iu" and not same:
+        return rows, rows
+    return rows, columns
+
+
 def _matrix(frame: Any, reader: Reader, text: bool) -> Links | None:
     """If it is a matrix, whose labels may be its index, its first column or only its names."""
     names, options = list(map(str, frame.columns)), reader.options
@@ -56,6 +72,12 @@ def _matrix(frame: Any, reader: Reader, text: bool) -> Links | None:
     indexed = same or (
         frame.index.dtype.kind not in "iu" and not named_pair(names) and len(names) > 2
     )
+    if reader.two_mode and numeric and not named_pair(names):
+        binary = bool(frame.head(1000).fillna(0).isin([0, 1]).all(axis=None))
+        labelled = frame.index.dtype.kind not in "iu"
+        indexed = (
+            indexed or binary or labelled or (len(names) > 5 and frame.columns.dtype.kind in "iu")
+        )
     head = _grid(frame.head(max(12, min(1000, _HEAD_CELLS // len(names)))), index=indexed)
     if not (indexed and numeric) and not (options.format == "matrix" and numeric):
         if frame.columns.dtype.kind in "iu" and not indexed:  # pandas' own numbers name nothing
@@ -83,15 +105,8 @@ def _matrix(frame: Any, reader: Reader, text: bool) -> Links | None:
         list(frame.index),
         list(frame.columns),
     )
-    named = frame.columns.dtype.kind not in "iu"
-    if not indexed and named and len(rows) == len(columns):
-        rows = columns
-    elif not indexed and not named and len(rows) != len(columns):
-        rows, columns = side_labels(values.shape, reader)
-    elif (
-        not named and len(rows) == len(columns) and frame.index.dtype.kind not in "iu" and not same
-    ):
-        columns = rows
+    if not reader.two_mode:
+        rows, columns = _one_mode_labels(frame, indexed, same, reader)
     if text or (set(rows) != set(columns) and set(map(str, rows)) == set(map(str, columns))):
         rows, columns = list(map(str, rows)), list(map(str, columns))
     return (
@@ -113,8 +128,11 @@ def frame_links(frame: Any, reader: Reader, *, text: bool = False) -> Links:
     if links := _matrix(frame, reader, text):
         return links
     names, head = list(map(str, frame.columns)), _grid(frame.iloc[:1000, :50])[1:]
-    if "shared name" in names and not named_pair(names) and options.source is None:
-        return read_table(frame_rows(frame), reader)  # Cytoscape's, whose nodes are inside a text
+    cytoscape = "shared name" in names and not named_pair(names) and options.source is None
+    if cytoscape or options.split:  # their nodes are inside a text
+        return read_table(frame_rows(frame), reader)
+    if mutations.applies(names, reader):
+        return mutations.mutation_links(frame_rows(frame), reader)
 
     def sample(column: int, whole: bool) -> pa.Array:
         rows = 1000 if len(names) == 2 or named_pair(names) else None if whole else _SAMPLE_ROWS
@@ -133,7 +151,7 @@ def frame_links(frame: Any, reader: Reader, *, text: bool = False) -> Links:
     else:
         mixed = ends.dtypes.nunique() > 1 and all(kind.kind in "iu" for kind in ends.dtypes)
         links = array_links(ends.to_numpy(object if mixed else None), reader, text=text)
-    links.weighted = weight is not None
+    links.weighted, links.listed = weight is not None, True
     if weight is not None and options.threshold is not None:
         links.weights = as_weights(frame.iloc[:, weight].to_numpy(object, na_value=np.nan), reader)
     elif (named := named_weight(names, pair)) is not None and reader.known is None:

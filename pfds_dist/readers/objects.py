@@ -6,11 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from pfds_dist.network.graph import Network, end_nodes
 from pfds_dist.readers.arrays import array_links, as_weights
+from pfds_dist.readers.finishing import to_network
 from pfds_dist.readers.frames import frame_links, frame_rows
-from pfds_dist.readers.links import Links, to_network
+from pfds_dist.readers.links import Links
+from pfds_dist.readers.modes import declared_columns
 from pfds_dist.readers.reader import Reader
 from pfds_dist.readers.tables.as_degrees import read_degrees
+from pfds_dist.readers.tables.as_margins import read_margins
 
 
 def _is(thing: Any, module: str, name: str) -> bool:
@@ -54,6 +58,20 @@ def object_degrees(degrees: Any, reader: Reader) -> Any:
     return list(degrees.values()) if isinstance(degrees, Mapping) else degrees
 
 
+def object_margins(margins: Any, reader: Reader) -> list[Any]:
+    """The row and column sums in a pair of sequences, a table, or a two-mode graph."""
+    if _is(margins, "networkx", "Graph") or _is(margins, "igraph", "Graph"):
+        margins = to_network(object_links(margins, reader), reader, False)
+    if isinstance(margins, Network) and margins.two_mode:
+        return [margins.degrees[side] for side in end_nodes(margins)]
+    if _is(margins, "pandas", "DataFrame"):
+        return read_margins(frame_rows(margins), reader)
+    sides = list(margins) if isinstance(margins, Iterable) else []
+    if len(sides) != 2 or not all(isinstance(side, Iterable) for side in sides):
+        raise reader.error("two modes need two lists of degrees: (row sums, column sums)")
+    return [object_degrees(side, reader) for side in sides]
+
+
 def _listed_array(rows: list[Any], reader: Reader) -> np.ndarray:
     if (
         not all(isinstance(row, list | tuple | np.ndarray) for row in rows)
@@ -84,21 +102,23 @@ def _networkx(graph: Any, reader: Reader) -> Links:
     number = {node: i for i, node in enumerate(graph)}
     edges = list(graph.edges(data=reader.options.weight or "weight"))
     pairs = np.array([(number[u], number[v]) for u, v, _ in edges], np.int64).reshape(-1, 2)
-    modes = {str(mode) for _, mode in graph.nodes(data="bipartite") if mode is not None}
+    modes = declared_columns([mode for _, mode in graph.nodes(data="bipartite")])
     directed = graph.is_directed()
-    links = Links(pairs, list(number), arcs=directed, directed=directed, two_mode=len(modes) == 2)
+    links = Links(pairs, list(number), arcs=directed, directed=directed, is_column=modes)
     return _weights([weight for _, _, weight in edges], links, reader)
 
 
 def _igraph(graph: Any, reader: Reader) -> Links:
     labels: Any = range(graph.vcount())
+    typed = "type" in graph.vs.attributes() and set(graph.vs["type"]) == {False, True}
+    modes = declared_columns(graph.vs["type"]) if typed else None
     if "name" in graph.vs.attributes():
-        if len(set(graph.vs["name"])) == graph.vcount():
+        sides = modes if modes is not None and reader.two_mode else [0] * graph.vcount()
+        if len(set(zip(sides, graph.vs["name"], strict=True))) == graph.vcount():
             labels = graph.vs["name"]
         else:
             reader.notice("Some nodes share a name, so nodes are labelled by their ids.")
     pairs, directed = np.array(graph.get_edgelist(), np.int64).reshape(-1, 2), graph.is_directed()
-    two_mode = "type" in graph.vs.attributes() and set(graph.vs["type"]) == {False, True}
-    links = Links(pairs, labels, arcs=directed, directed=directed, two_mode=two_mode)
+    links = Links(pairs, labels, arcs=directed, directed=directed, is_column=modes)
     key = reader.options.weight or "weight"
     return _weights(graph.es[key] if key in graph.es.attributes() else [], links, reader)

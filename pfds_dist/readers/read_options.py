@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from pfds_dist.errors import InputError
-from pfds_dist.options import SWITCH, TEXT, Check, checked, declared, of_type, one_of, option
+from pfds_dist.options import SWITCH, TEXT, Check, checked, declared, of_type, one_of, option, whole
 from pfds_dist.readers.registry import FORMATS
 
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "pipe": "|"}
@@ -34,6 +34,11 @@ def _ranges(name: str, value: Any) -> str:
             f"{name.replace('_', '-')} must be numbers from 1, such as 1-3,20; not {value!r}"
         )
     return text
+
+
+def _words(name: str, value: Any) -> str:
+    words = value if isinstance(value, list | tuple) else [value]
+    return ",".join(TEXT.test(name, word) for word in words)
 
 
 def listed_numbers(ranges: str | None) -> set[int]:
@@ -59,6 +64,26 @@ class Nature:
     )
     degrees: bool = option(
         False, SWITCH, "The input is a degree sequence, so nothing is observed.", ""
+    )
+    two_mode: bool | None = option(
+        None, SWITCH, "Rows and columns, or a list's two columns, are separate sets of nodes.", ""
+    )
+    transpose: bool = option(False, SWITCH, "Exchange the two modes.", "")
+
+
+@dataclass(frozen=True)
+class Annotations:
+    """What is asked of its nodes. In a job file these stand at the top."""
+
+    pairs: Any = option(
+        None,
+        of_type(object),
+        "Test only the pairs of rows in this file.",
+        "FILE",
+        commands=("pairs",),
+    )
+    min_degree: int | None = option(
+        None, whole(0), "Test only the rows of this degree or more.", "K", commands=("pairs",)
     )
 
 
@@ -119,6 +144,12 @@ class ReadOptions:
     )
     decimal: str | None = option(
         None, one_of("point", "comma"), "The decimal mark: point or comma.", "MARK"
+    )
+    split: str | None = option(
+        None, Check(_delimiter), "What separates several targets within one cell.", "CHAR"
+    )
+    variants: str | None = option(
+        None, Check(_words), "The classes of a MAF's variants to keep, or all.", "A,B", "non-silent"
     )
 
     @classmethod

@@ -53,6 +53,7 @@ class Reader:
     notices: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     delimiter: str = ""
+    two_mode: bool = False
     known: Any = None
     """When pairs of a network are read: its labels, as Arrow text."""
 

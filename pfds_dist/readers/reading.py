@@ -5,19 +5,22 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import pyarrow.compute as pc
 
 from pfds_dist.addresses import local_path, redacted
 from pfds_dist.errors import InputError
 from pfds_dist.network.graph import Network, text_labels, with_reading
 from pfds_dist.options import documented, picked
 from pfds_dist.readers.examples import example_links, generated_network
-from pfds_dist.readers.links import Links, to_network
-from pfds_dist.readers.objects import object_degrees, object_links
+from pfds_dist.readers.finishing import to_network
+from pfds_dist.readers.links import Links
+from pfds_dist.readers.objects import object_degrees, object_links, object_margins
 from pfds_dist.readers.read_options import Nature, ReadOptions
 from pfds_dist.readers.reader import ChoiceError, Reader
 from pfds_dist.readers.recognition import file_links, file_rows
 from pfds_dist.readers.source import fetch, unpack
 from pfds_dist.readers.tables.as_degrees import read_degrees
+from pfds_dist.readers.tables.as_margins import read_margins
 
 _FOR_ANY_TEXT = ("encoding", "comment")
 
@@ -28,6 +31,8 @@ def read_network(
     *,
     directed: bool | None = None,
     degrees: bool = False,
+    two_mode: bool | None = None,
+    transpose: bool = False,
     format: str | None = None,
     source: str | int | None = None,
     target: str | int | None = None,
@@ -44,6 +49,8 @@ def read_network(
     skip_columns: str | Sequence[int] | int | None = None,
     match: str | None = None,
     decimal: str | None = None,
+    split: str | None = None,
+    variants: str | Sequence[str] | None = None,
     storage_options: Mapping[str, Any] | None = None,
 ) -> Network:
     """Read a network from a path, a URL, "-" (standard input), `example:NAME` or an object.
@@ -57,46 +64,70 @@ def read_network(
         storage_options: For fsspec, if `graph` is a URL such as s3://.
     """
     reader = Reader("the graph", ReadOptions.of(picked(ReadOptions, locals())))
-    if degrees and directed:
-        raise InputError("a degree sequence is undirected; give --degrees or --directed, not both")
+    reader.two_mode = bool(
+        getattr(graph, "two_mode", None) is True if two_mode is None else two_mode
+    )
+    _check_nature(directed, degrees, reader.two_mode, transpose := bool(transpose))
     if isinstance(graph, str | os.PathLike):
         address = os.fspath(graph)
         reader.name = _shown(address, storage_options)
         if address.startswith("generate:"):
             graph = generated_network(address)
         elif address.startswith("example:"):
-            graph = to_network(example_links(address, reader), reader, directed)
-            return _from_degrees(graph.degrees, reader) if degrees else graph
+            graph = to_network(
+                example_links(address, reader), reader, directed, transpose and not degrees
+            )
+            return _unobserved(graph, reader, transpose) if degrees else graph
         else:
             data = unpack(fetch(address, reader, storage_options), reader.name, reader)
             if degrees:
-                sequence = read_degrees(file_rows(data, reader), reader)
-                reader.implied_size(len(sequence), sequence.sum(dtype=float) / 2)
-                return _from_degrees(sequence, reader)
+                rows = file_rows(data, reader)
+                lists = (
+                    read_margins(rows, reader) if reader.two_mode else [read_degrees(rows, reader)]
+                )
+                reader.implied_size(
+                    sum(map(len, lists)), sum(k.sum(dtype=float) for k in lists) / 2
+                )
+                return _unobserved(lists if reader.two_mode else lists[0], reader, transpose)
             links = file_links(data, reader)
             del data
             if not len(links.pairs):
                 raise reader.error("it holds no links")
-            return to_network(links, reader, directed)
+            return to_network(links, reader, directed, transpose)
     if degrees:
         reader.name = "the degree sequence"
-        return _from_degrees(
-            graph.degrees if isinstance(graph, Network) else object_degrees(graph, reader), reader
-        )
+        return _unobserved(graph, reader, transpose)
     if not isinstance(graph, Network):
-        return to_network(object_links(graph, reader), reader, directed)
-    if directed in (None, graph.directed) and reader.options == ReadOptions():
+        return to_network(object_links(graph, reader), reader, directed, transpose)
+    same = directed in (None, graph.directed) and reader.two_mode == graph.two_mode
+    if same and reader.options == ReadOptions() and not transpose:
         return graph
     reader.name, reader.format = graph.reading.source, graph.reading.format
     reader.notices, reader.warnings = list(graph.reading.notices), list(graph.reading.warnings)
     links = Links(graph.edges, graph.labels, arcs=graph.directed, directed=graph.directed)
-    return to_network(links, reader, directed)
+    if graph.n_rows is not None:
+        links.is_column = np.arange(graph.n_nodes) >= graph.n_rows
+    if reader.two_mode:
+        reader.notices, reader.warnings = (
+            [text for text in texts if "--two-mode" not in text]
+            for texts in (reader.notices, reader.warnings)
+        )
+    return to_network(links, reader, directed, transpose)
+
+
+def _check_nature(directed: bool | None, degrees: bool, two_mode: bool, transpose: bool) -> None:
+    if degrees and directed:
+        raise InputError("a degree sequence is undirected; give --degrees or --directed, not both")
+    if two_mode and directed:
+        raise InputError("two modes have no directions; give --two-mode or --directed, not both")
+    if transpose and not two_mode:
+        raise InputError("--transpose exchanges the two modes, so it needs --two-mode")
 
 
 def listed_pairs(
-    pairs: Any, network: Network, storage_options: Mapping[str, Any] | None
-) -> tuple[Any, list[str]]:
-    """The names in a file or list of pairs, as flat Arrow text with repeats; and the notices.
+    pairs: Any, network: Network, storage_options: Any, among: tuple[slice, slice]
+) -> tuple[np.ndarray, list[str]]:
+    """The nodes in a file or list of pairs, with repeats, each end `among` some; and the notices.
 
     A file is read as the network's was, as far as that concerns any text.
     """
@@ -108,8 +139,15 @@ def listed_pairs(
         links = file_links(unpack(data, reader.name, reader), reader)
     else:
         links = object_links(pairs, reader)
-    names = text_labels(Network([], labels=links.labels)).take(links.pairs.ravel())
-    return names, [f"{reader.name}: {notice}" for notice in reader.notices]
+    names, ends = text_labels(Network([], labels=links.labels)), []
+    for nodes, listed in zip(among, links.pairs.T, strict=True):
+        numbers = pc.index_in(names.take(listed), text_labels(network)[nodes])
+        if numbers.null_count:
+            what = ("row", "column")[nodes.start > 0] if network.two_mode else "node"
+            unknown = names.take(listed).filter(numbers.is_null())[0].as_py()
+            raise reader.error(f"the network has no {what} {unknown!r}")
+        ends.append(numbers.to_numpy() + nodes.start)
+    return np.column_stack(ends), [f"{reader.name}: {notice}" for notice in reader.notices]
 
 
 def file_members(address: str, reading: Mapping[str, Any]) -> ChoiceError | None:
@@ -127,13 +165,24 @@ def _shown(address: str, storage_options: Mapping[str, Any] | None) -> str:
     return address if local_path(address) else redacted(address, storage_options)
 
 
-def _from_degrees(degrees: Any, reader: Reader) -> Network:
+def _unobserved(degrees: Any, reader: Reader, transpose: bool) -> Network:
+    """A network with the degrees that this holds."""
+    from pfds_dist.network.margins import network_with_margins
     from pfds_dist.network.sequences import as_degrees, network_with_degrees
 
+    if reader.two_mode:
+        lists = object_margins(degrees, reader)[:: 1 - 2 * transpose]
+    else:
+        lists = [
+            degrees.degrees if isinstance(degrees, Network) else object_degrees(degrees, reader)
+        ]
     try:
-        sequence = as_degrees(degrees)
-        isolated = reader.declared_nodes(max((reader.options.nodes or 0) - len(sequence), 0))
-        network = network_with_degrees(np.pad(sequence, (0, isolated)))
+        if reader.two_mode:
+            network = network_with_margins(*lists)
+        else:
+            sequence = as_degrees(lists[0])
+            isolated = reader.declared_nodes(max((reader.options.nodes or 0) - len(sequence), 0))
+            network = network_with_degrees(np.pad(sequence, (0, isolated)))
     except InputError as error:
         raise reader.error(str(error)) from None
     return with_reading(
@@ -142,5 +191,5 @@ def _from_degrees(degrees: Any, reader: Reader) -> Network:
         columns=reader.columns,
         notices=tuple(reader.notices),
         warnings=tuple(reader.warnings),
-        options=reader.options.given(),
+        options=reader.options.given() + (("transpose", True),) * transpose,
     )

@@ -9,6 +9,8 @@ FORMATS: Registry[Any] = Registry(
     {
         "edgelist": "delimited:EDGE_LIST",
         "matrix": "delimited:MATRIX",
+        "maf": "delimited:MAF",
+        "gmt": "neighbour_lists:GMT",
         "adjlist": "neighbour_lists:ADJACENCY_LIST",
         "sif": "neighbour_lists:SIF",
         "pajek": "pajek:PAJEK",

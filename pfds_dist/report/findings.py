@@ -8,14 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pfds_dist.estimates.significance import q_values
+from pfds_dist.estimates.significance import LEVEL, q_values
 from pfds_dist.report.text import p_text
 from pfds_dist.report.views import best_model, leading_rows, model_named, statistics_of
 from pfds_dist.results.stored import StoredResult
 from pfds_dist.statistics.statistic import Statistic
 from pfds_dist.wording import counted, number, z_text
-
-LEVEL = 0.05
 
 
 @dataclass(frozen=True)
@@ -42,6 +40,7 @@ def _scalar(row: Any, q: float | None, statistics: list[Statistic]) -> Finding:
     expected = _to_the_spread(row.mean, row.sd) + spread
     giver = "the degrees alone give" if model.all_degrees else f"the model {row.model} gives"
     title = name.capitalize() if meaning and not noun else name
+    title = next((s.titles[name] for s in statistics if name in s.titles), title)
     if math.isnan(row.mean):
         return Finding(f"{title} is undefined for these degrees.", detail=meaning)
     if math.isnan(row.observed):
@@ -102,6 +101,7 @@ def findings(result: StoredResult) -> list[Finding]:
         for row, value in zip(rows, q, strict=True)
     ]
     for statistic in statistics:
+        found += [Finding(*pair) for pair in statistic.findings(result.diagnostics)]
         if statistic.comparisons and len(table := result.table(statistic.name)):
             found += _cells(*statistic.comparisons(table))
     if many:  # in a long list, what stands out comes first

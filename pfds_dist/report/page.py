@@ -11,9 +11,10 @@ from typing import Any
 
 import jinja2
 
+from pfds_dist.network.graph import size_text
 from pfds_dist.report import provenance, text
 from pfds_dist.report.findings import findings
-from pfds_dist.report.views import leading_rows, statistics_of, view_of
+from pfds_dist.report.views import leading_rows, shortlists, statistics_of, view_of
 from pfds_dist.results.stored import StoredResult
 from pfds_dist.statistics.statistic import Picture
 from pfds_dist.store.record import REPORT
@@ -24,11 +25,12 @@ _NULL = "The observed values against chance"
 
 
 def _pictures(result: StoredResult) -> Iterator[Picture]:
-    from pfds_dist.report import plots
+    from pfds_dist.report import matrices, plots
 
     def picture(name: str, caption: str, section: str, draw: Any, *more: Any) -> Picture:
         return Picture(name, caption, functools.partial(draw, result, *more), section)
 
+    yield from matrices.network_pictures(result)
     sampled = result.samples
     rows = [
         r
@@ -42,7 +44,7 @@ def _pictures(result: StoredResult) -> Iterator[Picture]:
         caption = "Bars above 0 are subgraphs that occur more often than the degrees explain."
         yield picture("significance-profile", caption, _NULL, plots.significance_profile)
     for statistic in statistics_of(result):
-        if len(result.table(statistic.name)):
+        if statistic.table and len(result.table(statistic.name)):
             yield from statistic.pictures(view_of(result, statistic.name))
     ess = {
         row.statistic: mixing[row.statistic]["ess"]
@@ -110,7 +112,9 @@ def _content(result: StoredResult) -> dict[str, Any]:
     about = result.record["network"]
     return {
         "about": about,
-        "kind": result.kind.name,
+        "kind": result.kind,
+        "size": size_text(about["nodes"], about.get("n_rows")),
+        "shortlists": shortlists(result),
         "title": os.path.basename(about["source"]) or about["source"],
         "findings": findings(result),
         "doubts": about.get("warnings", []),

@@ -80,11 +80,13 @@ def degree_distribution(result: StoredResult, *, ax: Axes | None = None) -> Axes
     """The share of nodes with each degree or more."""
     arrays = result.arrays
     ax = drawing.axes(ax, "degree k", "share of nodes with k or more", log="xy")
-    names = list(dict.fromkeys(result.kind.degrees.values()))
-    for name, colour, marker in zip(names, drawing.PALETTE, "os", strict=False):
-        nodes = pd.Series(arrays["class_size"].values).groupby(arrays[name].values).sum()
-        share = (nodes[::-1].cumsum() / nodes.sum()).drop(0, errors="ignore")
-        ax.plot(share.index, share, marker, color=colour, ms=3.5, label=name.replace("_", "-"))
+    names, about = result.kind.distributions, result.record["network"]
+    for label, colour, marker in zip(names, drawing.PALETTE, "os", strict=False):
+        nodes = pd.Series(arrays["class_size"].values).groupby(arrays[names[label]].values).sum()
+        share = (nodes[::-1].cumsum() / about.get(f"n_{label}", about["nodes"])).drop(
+            0, errors="ignore"
+        )
+        ax.plot(share.index, share, marker, color=colour, ms=3.5, label=label)
     drawing.log_ticks(ax)
     if len(names) > 1:
         ax.legend(loc="lower left", **drawing.LEGEND)

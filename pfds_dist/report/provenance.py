@@ -4,10 +4,12 @@ import shlex
 from collections.abc import Iterator
 from typing import Any
 
+from pfds_dist.network.graph import size_text
 from pfds_dist.network.kinds.registry import switches_of
-from pfds_dist.options import declared
+from pfds_dist.options import declared, picked
 from pfds_dist.plan.settings import Settings
-from pfds_dist.report.views import models_of
+from pfds_dist.readers.read_options import Annotations, Nature
+from pfds_dist.report.views import models_of, statistics_of
 from pfds_dist.results.stored import StoredResult
 from pfds_dist.wording import counted
 
@@ -16,16 +18,18 @@ def methods(result: StoredResult) -> str:
     """A paragraph for a manuscript."""
     record, about, kind = result.record, result.record["network"], result.kind
     subject = "degree sequence" if about["degrees_only"] else f"{kind.name} network"
+    size = size_text(about["nodes"], about.get("n_rows"))
     sentences: dict[str, list[str]] = {}  # models with the same sentence share it
     for model in models_of(result):
         if text := model.methods(result.diagnostics.get(model.name, {}), record):
             sentences.setdefault(text, []).append(model.name)
     return " ".join(
         [
-            f"The {subject} ({counted(about['nodes'], 'node')}, {counted(about['links'], 'link')}) "
-            f"was compared with the uniform ensemble of simple graphs with the same {kind.kept}, "
+            f"The {subject} ({size}, {counted(about['links'], 'link')}) "
+            f"was compared with the uniform ensemble of {kind.graphs} with the same {kind.kept}, "
             f"using pfds-dist {record['versions']['pfds-dist']}.",
             *(text.replace("{models}", ", ".join(names)) for text, names in sentences.items()),
+            *(statistic.methods for statistic in statistics_of(result) if statistic.methods),
         ]
     )
 
@@ -52,19 +56,26 @@ def command(result: StoredResult) -> str:
     options["statistics"] = options["statistics"] + record["function_names"]
     kinds = {**switches_of(result.kind), "degrees": about["degrees_only"]}
     options |= {name: True for name, chosen in kinds.items() if chosen}
+    verb = next((s.name for s in statistics_of(result) if s.listing), "run")  # its own command
+    options = {
+        k: v for k, v in options.items() if verb == "run" or k not in ("statistics", "two_mode")
+    }
     in_memory = about["source"] in ("the graph", "the degree sequence", "a graph in memory")
     lines, sources = [], record.get("merged", [{}])
     outputs = [f"out-{i + 1}" for i in range(len(sources))] if "merged" in record else ["out"]
     for source, output in zip(sources, outputs, strict=True):
         if in_memory:
-            arguments = ", ".join(f"{key}={value!r}" for key, value in (options | source).items())
-            lines.append(f"pfds.run(graph, {arguments}, store={output!r})")
+            given = (
+                options | picked(Nature, about["options"]) | picked(Annotations, about["options"])
+            )
+            arguments = ", ".join(f"{key}={value!r}" for key, value in (given | source).items())
+            lines.append(f"pfds.{verb}(graph, {arguments}, store={output!r})")
         else:
             path = "-" if about["source"] == "standard input" else about["source"]
             path = f"./{path}" if path.startswith("-") and path != "-" else path
             lines.append(
                 shlex.join(
-                    ["pfds", "run", path, "-o", output, *flags(options | source | about["options"])]
+                    ["pfds", verb, path, "-o", output, *flags(options | source | about["options"])]
                 )
             )
     if len(outputs) > 1:

@@ -7,9 +7,10 @@ from typing import Any
 
 import pandas as pd
 
-from pfds_dist.network.graph import Network, losses
-from pfds_dist.report.views import models_of, statistics_of
+from pfds_dist.network.graph import Network, losses, size_text
+from pfds_dist.report.views import models_of, shortlists, statistics_of
 from pfds_dist.results.stored import StoredResult
+from pfds_dist.statistics.statistic import Shortlist
 from pfds_dist.wording import WIDTH, aligned, counted, number, printable, wrapped, z_text
 
 
@@ -56,6 +57,15 @@ def summary_table(summary: pd.DataFrame, samples: int = 0) -> str:
     return "\n".join(lines)
 
 
+def _shortlist_lines(found: Shortlist) -> list[str]:
+    """Its first rows, with names cut to fit."""
+    rows = [found.head, *([printable(cell) for cell in row] for row in found.rows[:5])]
+    numbers = sum(1 + max(len(row[i]) for row in rows) for i in range(found.names, len(found.head)))
+    room = (WIDTH - numbers) // found.names - 1
+    cut = [[c if len(c) <= room else c[: room - 3] + "..." for c in row] for row in rows]
+    return aligned(cut, found.names)
+
+
 def dropped(about: Mapping[str, Any]) -> list[str]:
     """What reading dropped and assumed, as sentences, without its warnings."""
     told = dict.fromkeys(filter(None, [losses(about), *about["notices"]]))
@@ -66,7 +76,8 @@ def reading_lines(network: Network) -> list[str]:
     """How a network was read, in a line or two."""
     reading = network.reading
     columns = f", columns {' and '.join(reading.columns[:2])}" if reading.columns else ""
-    size = f"{counted(network.n_nodes, 'node')}, {counted(network.n_links, network.kind.link)}"
+    links = counted(network.n_links, network.kind.link)
+    size = f"{size_text(network.n_nodes, network.n_rows)}, {links}"
     lines = [
         f"{reading.source}: {size} ({reading.format}{columns})",
         " ".join(dropped(vars(reading))),
@@ -91,6 +102,13 @@ def summary_text(result: StoredResult) -> str:
         if len(result.summary)
         else []
     )
+    for statistic in statistics_of(result):
+        sentences = [
+            wrapped(sentence, "  ") for sentence, _ in statistic.findings(result.diagnostics)
+        ]
+        table += [*sentences, ""] * bool(sentences)
+    for found in shortlists(result):
+        table += [f"{found.title}:", *_shortlist_lines(found), ""]
     return "\n".join(
         [*table, *(wrapped(printable(line), "  ") for line in diagnostic_lines(result))]
     ).rstrip()

@@ -10,7 +10,7 @@ from pfds_dist.ensembles.registry import ENSEMBLES
 from pfds_dist.errors import InputError
 from pfds_dist.results.stored import StoredResult
 from pfds_dist.statistics.registry import STATISTICS
-from pfds_dist.statistics.statistic import Statistic, View
+from pfds_dist.statistics.statistic import Shortlist, Statistic, View
 
 
 def model_named(name: str) -> Ensemble:
@@ -26,7 +26,14 @@ def models_of(result: StoredResult) -> list[Ensemble]:
 def statistics_of(result: StoredResult) -> list[Statistic]:
     """In the order of the registry."""
     chosen = result.record["settings"]["statistics"]
-    return [STATISTICS[name] for name in STATISTICS if name in chosen]
+    return [STATISTICS[name].of(result.kind) for name in STATISTICS if name in chosen]
+
+
+def shortlists(result: StoredResult) -> list[Shortlist]:
+    """Those of all its statistics that have rows."""
+    return [
+        found for s in statistics_of(result) for found in s.shortlists(result.table) if found.rows
+    ]
 
 
 def best_model(table: pd.DataFrame) -> str:
@@ -57,4 +64,4 @@ def view_of(result: StoredResult, statistic: str, *, needed: bool = True) -> Vie
     """What a statistic draws from."""
     table, seen = result.table(statistic), not result.record["network"]["degrees_only"]
     best = best_model(not_empty(table, statistic)) if needed else ""
-    return View(table, best, seen, line, result.compare)
+    return View(table, best, seen, line, result.compare, result.kind.sided)

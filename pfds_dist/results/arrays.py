@@ -27,7 +27,7 @@ class ArrayWriter:
         )
         add("node_class", ("node",), ranked.class_of_node.astype(np.int32))
         add("class_size", ("degree_class",), classes.size)
-        for name in dict.fromkeys(["degree", *classes.kind.degrees.values()]):
+        for name in dict.fromkeys(["degree", *classes.kind.distributions.values()]):
             add(name, ("degree_class",), getattr(classes, name))
         if observed:
             add("observed_counts", _PAIR, ranked.class_counts())

@@ -17,7 +17,9 @@ from pfds_dist.ensembles.summed import Summed
 from pfds_dist.estimates.prediction import Estimate, Estimates
 from pfds_dist.estimates.significance import significance_profile, z_score
 from pfds_dist.plan.context import Context
+from pfds_dist.plan.exports import edge_list
 from pfds_dist.plan.gathering import total_name
+from pfds_dist.plan.listings import conclusions
 from pfds_dist.plan.sums import left_out, read_sums
 from pfds_dist.plan.tasks import OBSERVED, read_pace
 from pfds_dist.results.arrays import ArrayWriter
@@ -83,21 +85,33 @@ def combine(context: Context, record: Record) -> tuple[dict[str, bytes], Record]
     for statistic in context.statistics:
         if statistic.table:
             diagnostics |= statistic.diagnose(tables[statistic.name], classes)
+    files, listed, told = arrays.files(), {}, []
+    for conclusion, checksums in conclusions(context):
+        diagnostics |= conclusion.diagnostics
+        tables |= conclusion.tables
+        files |= {name: edge_list(network) for name, network in conclusion.networks.items()}
+        listed |= checksums
+        told += [{"model": "", "level": level, "text": text} for level, text in conclusion.notes]
     diagnostics = _plain(diagnostics)
     doubts = record["network"].get("warnings", ())
     notes = [{"model": "", "level": "warning", "text": doubt} for doubt in doubts]
+    if trusted[0].all_degrees and not np.isnan(context.ranked.forced()).any():
+        text = f"{classes.kind.unique}, so they explain everything and Z is undefined."
+        notes.append({"model": trusted[0].name, "level": "warning", "text": text})
     notes += _undefined_notes(tables["summary"], context.settings.samples)
     notes += [
         {"model": model.name, "level": level, "text": text}
         for model in trusted
         for level, text in model.notes(diagnostics.get(model.name, {}), context.settings.samples)
     ]
-    notes += _skipped_notes(context)
+    notes += [*told, *_skipped_notes(context)]
     if unreported := [name for name in observed if not any(name in e for e in estimates.values())]:
         text = f"None of the chosen models defines {', '.join(unreported)}."
         notes.append({"model": "", "level": "info", "text": text})
-    files = {table_file(name): to_parquet(table) for name, table in tables.items()}
-    return arrays.files() | files, {"diagnostics": diagnostics, "notes": notes}
+    files |= {table_file(name): to_parquet(table) for name, table in tables.items()}
+    return files, {"diagnostics": diagnostics, "notes": notes} | (
+        {"listed": listed} if listed else {}
+    )
 
 
 def _summary(

@@ -11,9 +11,9 @@ import pandas as pd
 
 from pfds_dist.errors import InputError, StoreError, unknown_name
 from pfds_dist.estimates.correlations import correlation_profile, profile_z_score
-from pfds_dist.network.graph import Network, Reading, with_reading
+from pfds_dist.network.graph import Network, Reading, shape_of, with_reading
 from pfds_dist.network.kinds.kind import Kind
-from pfds_dist.network.kinds.registry import kind_of, switches_of
+from pfds_dist.network.kinds.registry import kind_of
 from pfds_dist.store.encoding import ARRAYS, from_parquet, from_zarr, release_memory, table_file
 from pfds_dist.store.folder import Folder
 from pfds_dist.store.record import Record, read_checked, read_record
@@ -29,18 +29,22 @@ class StoredResult:
     """The content of `run.json`."""
 
     def __init__(self, folder: Folder, record: Record, *, keep: bool = False) -> None:
-        # Tables are read now. Arrays are read when first used, unless the folder is about to go.
+        # Short tables are read now, and the rest when first used, unless the folder is about to go.
         self.record, self._folder = record, folder
         self._files = {
             name: read_checked(folder, record, name)
-            for name in record["files"]
-            if keep or not name.startswith(ARRAYS)
+            for name in (*record["files"], *record.get("listed", ()))
+            if keep or (name in record["files"] and name.endswith(".parquet"))
         }
 
     def table(self, name: str) -> pd.DataFrame:
         """The table of this name, such as "rich-club"; an empty one if there is none."""
-        data = self._files.get(table_file(name))
-        return pd.DataFrame() if data is None else from_parquet(data)
+        every = (*self.record["files"], *self.record.get("listed", ()))
+        files = [file for file in every if file.partition("/")[0] == table_file(name)]
+        return from_parquet(*map(self._read, files)) if files else pd.DataFrame()
+
+    def _read(self, file: str) -> bytes:
+        return self._files.get(file) or read_checked(self._folder, self.record, file)
 
     @cached_property
     def summary(self) -> pd.DataFrame:
@@ -78,8 +82,7 @@ class StoredResult:
     def arrays(self) -> xr.Dataset:
         """The network, its degree classes, and each model's tables by pair of classes."""
         names = [name for name in self.record["files"] if name.startswith(ARRAYS)]
-        files = {n: self._files.get(n) or read_checked(self._folder, self.record, n) for n in names}
-        return from_zarr({name.removeprefix(f"{ARRAYS}/"): data for name, data in files.items()})
+        return from_zarr({name.removeprefix(f"{ARRAYS}/"): self._read(name) for name in names})
 
     @cached_property
     def network(self) -> Network:
@@ -87,7 +90,7 @@ class StoredResult:
         edges, labels = self.arrays["edges"].values, self.arrays["labels"].values
         about = self.record["network"]
         reading = {f.name: _frozen(about[f.name]) for f in fields(Reading) if f.name in about}
-        return with_reading(Network(edges, labels=labels, **switches_of(self.kind)), **reading)
+        return with_reading(Network(edges, labels=labels, **shape_of(about)), **reading)
 
     @property
     def kind(self) -> Kind:
@@ -141,8 +144,9 @@ class StoredResult:
 
     def _class_cells(self, name: str) -> tuple[pd.DataFrame, Any, Any]:
         arrays = self.arrays
-        linked = np.flatnonzero(arrays["degree"].values > 0)
-        first, second = np.repeat(linked, len(linked)), np.tile(linked, len(linked))
+        ends = ("out_degree", "in_degree") if self.kind.sided else ("degree", "degree")
+        one, other = (np.flatnonzero(arrays[name].values > 0) for name in ends)
+        first, second = np.repeat(one, len(other)), np.tile(other, len(one))
         limits = pd.DataFrame(
             {
                 f"k{end}_{suffix}": arrays[source].values[index]

@@ -30,8 +30,7 @@ class Chain:
     ) -> None:
         """`heed` is called between slices of work, and may raise to stop them."""
         self._ranked, self._key, self._heed = ranked, key, heed
-        pairs = ranked.n_nodes * (ranked.n_nodes - 1) // ranked.kind.entries
-        self._inverted = 2 * ranked.network.n_links > pairs
+        self._inverted = 2 * ranked.network.n_links > ranked.pairs
         if state is None:
             state = ranked.edges()
             if self._inverted:
@@ -77,9 +76,13 @@ class Chain:
         return self._complement(self.state) if self._inverted else self.state
 
     def _complement(self, edges: np.ndarray) -> np.ndarray:
-        # Only dense graphs come here, for which N x N bytes are less than the links take.
-        missing = ~np.eye(self._ranked.n_nodes, dtype=bool)
-        missing[edges[:, 0], edges[:, 1]] = False
-        if not self._ranked.kind.ordered:
+        # Only dense graphs come here, for which a byte for each pair is less than the links take.
+        ranked, first = self._ranked, self._ranked.targets.start
+        if ranked.kind.sided:
+            missing = np.ones((ranked.n_rows, len(ranked.targets)), bool)
+        else:
+            missing = ~np.eye(ranked.n_nodes, dtype=bool)
+        missing[edges[:, 0], edges[:, 1] - first] = False
+        if not ranked.kind.ordered:
             missing = np.triu(missing & missing.T)
-        return np.ascontiguousarray(np.argwhere(missing), np.uint32)
+        return np.ascontiguousarray(np.argwhere(missing) + np.array([0, first]), np.uint32)

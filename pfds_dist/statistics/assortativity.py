@@ -68,5 +68,9 @@ _MEANINGS = {
     },
 }
 ASSORTATIVITY = Statistic(
-    "assortativity", _measure, _predict, kinds=("undirected", "directed"), meanings=_MEANINGS
+    "assortativity",
+    _measure,
+    _predict,
+    kinds=("undirected", "directed", "two-mode"),
+    meanings=_MEANINGS,
 )

@@ -10,6 +10,7 @@ from pfds_dist.network.ranked import RankedNetwork
 from pfds_dist.statistics.bins import Bins
 from pfds_dist.statistics.cells import Cells, collect_cells
 from pfds_dist.statistics.counting import SLACK, Lists
+from pfds_dist.statistics.two_mode_counts import count_butterflies, fill_lists
 from pfds_dist.statistics.wedges import TriangleCounter
 
 T = TypeVar("T")
@@ -47,6 +48,20 @@ class Workspace:
         return start, stop, up
 
     @_once
+    def bounds(self) -> tuple[np.ndarray, np.ndarray]:
+        """Where each node's list of all its neighbours starts; and room for where it stops."""
+        start = np.concatenate([[0], np.cumsum(self.ranked.degree)]).astype(np.uint32)
+        return start, np.empty(self.ranked.n_nodes, np.uint32)
+
+    @_once
+    def butterfly_memory(self) -> tuple[np.ndarray, ...]:
+        """For `count_butterflies`."""
+        order = np.argsort(self.ranked.degree, kind="stable")
+        start = np.concatenate([[0], np.cumsum(self.ranked.degree[order])]).astype(np.uint32)
+        lists, seen = np.empty(start[-1], np.uint32), np.empty(len(order), np.int64)
+        return np.argsort(order).astype(np.uint32), start, self.bounds[1], lists, seen
+
+    @_once
     def triangle_counter(self) -> TriangleCounter:
         """It uses `lists`."""
         return TriangleCounter(self.lists, self.ranked.network.n_links)
@@ -78,3 +93,17 @@ class Batch:
     def triangles(self) -> np.ndarray:
         """The triangle count of each graph."""
         return self.workspace.triangle_counter.count(self.edges)
+
+    @_once
+    def neighbours(self) -> np.ndarray:
+        """For each graph, the lists that `Workspace.bounds` delimits."""
+        lists = np.empty((len(self), 2 * self.edges.shape[1]), np.uint32)
+        fill_lists(self.edges, *self.workspace.bounds, lists)
+        return lists
+
+    @_once
+    def butterflies(self) -> np.ndarray:
+        """The cycles of four links in each graph."""
+        out = np.empty(len(self), np.int64)
+        count_butterflies(self.edges, *self.workspace.butterfly_memory, out)
+        return out

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pfds_dist.network.classes import DegreeClasses
+
 BinRule = str | tuple[int, ...]
 """"log", "exact", or the degrees at which bins start."""
 
@@ -35,11 +37,25 @@ class Bins:
         )
         return cls(starts[used], np.append(starts[1:] - 1, top)[used], of_class)
 
+    @classmethod
+    def for_classes(cls, classes: DegreeClasses, rule: BinRule) -> Bins:
+        """With two modes, the bins of the rows are followed by those of the columns."""
+        if not classes.kind.sided:
+            return cls.of(classes.degree, rule)
+        rows, columns = (
+            cls.of(classes.degree[(classes.in_degree > 0) == mode], rule) for mode in (False, True)
+        )
+        return cls(
+            np.append(rows.low, columns.low),
+            np.append(rows.high, columns.high),
+            np.append(rows.of_class, len(rows) + columns.of_class),
+        )
+
     def __len__(self) -> int:
         return len(self.low)
 
     def add_columns(self, table: np.ndarray) -> np.ndarray:
-        """Sum the columns of each bin. The classes must ascend in degree."""
+        """Sum the columns of each bin. The classes must ascend in their bins."""
         return np.add.reduceat(table, np.searchsorted(self.of_class, np.arange(len(self))), axis=1)
 
     def add(self, table: np.ndarray) -> np.ndarray:

@@ -3,7 +3,7 @@
 import functools
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -30,7 +30,7 @@ def _measure(batch: Batch) -> dict[str, np.ndarray]:
 
 
 def _spread(fluctuations: Fluctuations) -> np.ndarray:
-    classes, v = fluctuations.classes, fluctuations.weights
+    classes, v = fluctuations.classes, fluctuations.symmetric
     k = classes.degree.astype(float)
     margins = v * k + np.diag(v @ k)
     variance = fluctuations.variances(v @ k**2 + v.diagonal() * k**2, margins)
@@ -40,12 +40,15 @@ def _spread(fluctuations: Fluctuations) -> np.ndarray:
 def _predict(model: Prediction, _: Bins) -> dict[str, Estimate]:
     if model.link is None:
         return {"knn": Estimate(model.knn)}
-    mean = mean_neighbour_degree(model.counts, model.classes.degree)
+    counts = model.counts + model.counts.T if model.classes.kind.sided else model.counts
+    mean = mean_neighbour_degree(counts, model.classes.degree)
     return {"knn": Estimate(mean, _spread(model.fluctuations) if model.fluctuations else np.nan)}
 
 
 def _table(classes: DegreeClasses, _: Bins, observed: np.ndarray, model: Estimate) -> Columns:
+    modes = {"mode": np.where(classes.in_degree > 0, "column", "row")} if classes.kind.sided else {}
     columns = {
+        **modes,
         "k": classes.degree,
         "nodes": classes.size,
         "observed": observed,
@@ -78,10 +81,12 @@ def _describe(diagnostics: Mapping[str, Any]) -> Iterator[str]:
         )
 
 
-def draw(view: View, ax: Any) -> Any:
-    """Each model's curve, and a band around the best."""
-    table = view.table
-    ax = drawing.axes(ax, "degree k", "mean degree of neighbours", log="xy")
+def draw(view: View, ax: Any, mode: str = "row") -> Any:
+    """Each model's curve, and a band around the best. With two modes, it is for one of them."""
+    table, label = view.table, "degree k"
+    if "mode" in table:
+        table, label = table[table["mode"] == mode], f"degree k of a {mode}"
+    ax = drawing.axes(ax, label, "mean degree of neighbours", log="xy")
     best = table[table["model"] == view.best]
     if best["observed"].notna().any():
         ax.plot(
@@ -111,14 +116,18 @@ def _pictures(view: View) -> Iterator[Picture]:
         "explained by the degrees."
     )
     yield Picture("neighbour-degree", caption, functools.partial(draw, view))
+    if "mode" in view.table:
+        yield Picture(
+            "neighbour-degree-columns", caption, functools.partial(draw, view, mode="column")
+        )
 
 
-KNN = Statistic(
-    "knn",
-    _measure,
-    _predict,
-    table=_table,
-    pictures=_pictures,
+_TWO_MODE = Statistic("knn", _measure, _predict, table=_table, keys=2, pictures=_pictures)
+KNN = replace(
+    _TWO_MODE,
+    keys=1,
+    kinds=("undirected", "two-mode"),
     diagnose=_decay_exponents,
     describe=_describe,
+    variants={"two-mode": _TWO_MODE},
 )

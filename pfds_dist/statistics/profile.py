@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -32,14 +33,14 @@ def _independent_variance(weights: np.ndarray, bins: Bins) -> np.ndarray:
 
 def _fixed_degree_variance(fluctuations: Fluctuations, bins: Bins) -> np.ndarray:
     """Cell (A, B) has the margins w[a, B] on the classes a in A, and w[b, A] on those in B."""
-    w, inverse = bins.add_columns(fluctuations.weights), fluctuations.inverse
+    w, inverse = bins.add_columns(fluctuations.symmetric), fluctuations.inverse
     within = np.empty((len(bins), len(bins)))
     for row in range(len(bins)):
         inside = bins.of_class == row
         within[row] = np.sum(w[inside] * (inverse[np.ix_(inside, inside)] @ w[inside]), axis=0)
     spread = w[:, bins.of_class]
     explained = within + within.T + 2 * bins.add(spread * inverse * spread.T)
-    return fluctuations.remainder(_independent_variance(fluctuations.weights, bins), explained)
+    return fluctuations.remainder(_independent_variance(fluctuations.symmetric, bins), explained)
 
 
 def _linked(classes: DegreeClasses) -> np.ndarray:
@@ -48,8 +49,10 @@ def _linked(classes: DegreeClasses) -> np.ndarray:
 
 
 def count_variance(model: Prediction, bins: Bins) -> np.ndarray:
-    """The variance of N(k,k') by pair of bins: with the degrees fixed for undirected `maxent`,
+    """The variance of N(k,k') by pair of bins: with the degrees fixed for `maxent` without arcs,
     otherwise for independent links."""
+    if model.fluctuations and model.classes.kind.sided:
+        return np.triu(_fixed_degree_variance(model.fluctuations, bins))
     if model.fluctuations and not model.classes.kind.ordered:
         return _fixed_degree_variance(model.fluctuations, bins)
     p = np.clip(np.nan_to_num(np.asarray(model.link)), 0, 1)
@@ -85,11 +88,31 @@ def _table(classes: DegreeClasses, bins: Bins, observed: np.ndarray, model: Esti
     }
 
 
+def _two_mode_table(
+    classes: DegreeClasses, bins: Bins, observed: np.ndarray, model: Estimate
+) -> Columns:
+    """k1 is a row's degree, and k2 a column's."""
+    is_column = np.bincount(bins.of_class, classes.in_degree) > 0
+    kept = np.outer(~is_column, is_column).ravel()
+    every = _table(classes, bins, observed, model)
+    columns = {name: np.broadcast_to(values, kept.shape)[kept] for name, values in every.items()}
+    return columns | {"q": q_values(columns["p"])}
+
+
+def _with_limits(table: Any) -> Any:
+    limits = {k: list(map(span, table[f"{k}_min"], table[f"{k}_max"])) for k in ("k1", "k2")}
+    return table.assign(**limits)
+
+
+def _two_mode_comparisons(table: Any) -> tuple[Any, str, str]:
+    place = "the count of links between rows of degree {k1} and columns of degree {k2} is"
+    return _with_limits(table), "degree pairing", place
+
+
 def _comparisons(table: Any) -> tuple[Any, str, str]:
-    upper = table[table["k1_min"] <= table["k2_min"]]
-    limits = {k: list(map(span, upper[f"{k}_min"], upper[f"{k}_max"])) for k in ("k1", "k2")}
+    upper = _with_limits(table[table["k1_min"] <= table["k2_min"]])
     ends = 1 + (upper["k1_min"] == upper["k2_min"])  # N(k,k') has a link inside a bin twice
-    rows = upper.assign(**limits, observed=upper["observed"] / ends, mean=upper["mean"] / ends)
+    rows = upper.assign(observed=upper["observed"] / ends, mean=upper["mean"] / ends)
     return rows, "degree pairing", "the count of links from degree {k1} to degree {k2} is"
 
 
@@ -101,7 +124,8 @@ def draw(view: View, value: str, model: str, against: str | None, ax: Any) -> An
     first, second = (model, against) if against else ("observed", model)
     cells = view.compare(first, second)
     grid = cells.pivot(index="k2_min", columns="k1_min", values=value).to_numpy(float)
-    ax = drawing.axes(ax, "degree at one end", "degree at the other end")
+    ends = ("of the row", "of the column") if view.sided else ("at one end", "at the other end")
+    ax = drawing.axes(ax, *(f"degree {end}" for end in ends))
     with np.errstate(divide="ignore"):
         shown = np.log2(grid) if value == "ratio" else grid
     finite = np.abs(shown[np.isfinite(shown)])
@@ -129,9 +153,11 @@ def draw(view: View, value: str, model: str, against: str | None, ax: Any) -> An
     bar.set_ticks(
         ticks.tolist(), labels=[number(2**t if value == "ratio" else t, 2) for t in ticks]
     )
-    starts = np.unique(cells["k1_min"])
-    places = np.arange(0, len(starts), -(-len(starts) // 7))
-    for axis in (ax.xaxis, ax.yaxis):
+    for axis, starts in (
+        (ax.xaxis, np.unique(cells["k1_min"])),
+        (ax.yaxis, np.unique(cells["k2_min"])),
+    ):
+        places = np.arange(0, len(starts), -(-len(starts) // 7))
         axis.set_ticks(places, [str(k) for k in starts[places]])
     return ax
 
@@ -148,12 +174,19 @@ def _pictures(view: View) -> Iterator[Picture]:
         )
 
 
-PROFILE = Statistic(
+_TWO_MODE = Statistic(
     "profile",
     _measure,
     _predict,
-    table=_table,
+    table=_two_mode_table,
     keys=4,
-    comparisons=_comparisons,
+    comparisons=_two_mode_comparisons,
     pictures=_pictures,
+)
+PROFILE = replace(
+    _TWO_MODE,
+    table=_table,
+    kinds=("undirected", "two-mode"),
+    comparisons=_comparisons,
+    variants={"two-mode": _TWO_MODE},
 )

@@ -21,5 +21,10 @@ STATISTICS: Registry[Statistic] = Registry(
         "knn": "knn:KNN",
         "profile": "profile:PROFILE",
         "rich-club": "rich_club:RICH_CLUB",
+        "butterflies": "butterflies:BUTTERFLIES",
+        "c-score": "butterflies:C_SCORE",
+        "nodf": "nodf:NODF",
+        "spectral-radius": "spectral_radius:SPECTRAL_RADIUS",
+        "pairs": "pairs.statistic:PAIRS",
     },
 )

@@ -10,8 +10,10 @@ import numpy as np
 
 from pfds_dist.estimates.prediction import Estimate, Prediction
 from pfds_dist.network.classes import DegreeClasses
+from pfds_dist.network.kinds.kind import Kind
 from pfds_dist.statistics.batch import Batch
 from pfds_dist.statistics.bins import Bins
+from pfds_dist.statistics.listing import Listing
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,6 +33,8 @@ class View:
     line: Callable[[str], dict[str, Any]]
     """A model's line, as arguments for Matplotlib."""
     compare: Callable[[str, str], pd.DataFrame]
+    sided: bool = False
+    """The network has rows and columns."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,16 @@ class Picture:
     caption: str
     draw: Callable[..., Any]
     section: str = "Who links to whom"
+
+
+@dataclass(frozen=True)
+class Shortlist:
+    """A few rows for people. The first `names` columns hold users' text."""
+
+    title: str
+    head: list[str]
+    rows: list[list[str]]
+    names: int = 1
 
 
 @dataclass(frozen=True)
@@ -68,6 +82,8 @@ class Statistic:
     """By row, what it counts."""
     meanings: Mapping[str, str] = field(default_factory=dict)
     """By row, an explanation for the report."""
+    titles: Mapping[str, str] = field(default_factory=dict)
+    """By row, how a sentence about it starts, if not with its name."""
     comparisons: Callable[[pd.DataFrame], tuple[pd.DataFrame, str, str]] | None = None
     """For a finding from its table: the rows to judge, a noun for one, and a template for one."""
     pictures: Callable[[View], Iterable[Picture]] = lambda view: ()
@@ -75,3 +91,19 @@ class Statistic:
     """Entries for the run's diagnostics, from its table."""
     describe: Callable[[Mapping[str, Any]], Iterable[str]] = lambda diagnostics: ()
     """Those entries as sentences."""
+    findings: Callable[[Mapping[str, Any]], Iterable[tuple[str, str]]] = lambda diagnostics: ()
+    """Those entries as findings: a sentence and a verdict."""
+    shortlists: Callable[[Callable[[str], pd.DataFrame]], Iterable[Shortlist]] = lambda table: ()
+    """From the result's tables by name."""
+    methods: str = ""
+    """Its part of the methods paragraph."""
+    reads: tuple[str, ...] = ()
+    """The options that are refused unless a statistic of the run reads them."""
+    variants: Mapping[str, Statistic] = field(default_factory=dict)
+    """What stands in for it in some of its kinds."""
+    listing: Listing | None = None
+    """For one whose table is too long for one task."""
+
+    def of(self, kind: Kind) -> Statistic:
+        """As it is for this kind of network."""
+        return self.variants.get(kind.name, self)

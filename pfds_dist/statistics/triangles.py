@@ -5,6 +5,7 @@ import numpy as np
 from pfds_dist.estimates.correlations import ratio
 from pfds_dist.estimates.prediction import Estimate, Prediction
 from pfds_dist.statistics.bins import Bins
+from pfds_dist.statistics.butterflies import TWO_MODE_TRANSITIVITY
 from pfds_dist.statistics.statistic import Statistic
 
 SUMS = ("triangles", "triangle-moments")
@@ -37,5 +38,7 @@ TRANSITIVITY = Statistic(
     lambda batch: {"transitivity": ratio(3 * batch.triangles, batch.classes.wedges)},
     _predict_transitivity,
     sums=SUMS,
+    kinds=("undirected", "two-mode"),
+    variants={"two-mode": TWO_MODE_TRANSITIVITY},
     meanings={"transitivity": "The share of two-link paths that close into a triangle."},
 )

@@ -23,15 +23,17 @@ def table_file(statistic: str) -> str:
     return statistic.replace("-", "_") + ".parquet"
 
 
-def to_parquet(table: pd.DataFrame | pa.Table) -> bytes:
-    """A Parquet file with page checksums. NaN becomes null."""
+def to_parquet(table: pd.DataFrame | pa.Table, *, repeating: bool = False) -> bytes:
+    """A Parquet file with page checksums. NaN becomes null. Its numbers may be `repeating`."""
     import pyarrow.parquet as pq
 
     sink = pa.BufferOutputStream()
     if not isinstance(table, pa.Table):
         table = pa.Table.from_pandas(table, preserve_index=False, nthreads=1)
     # A dictionary of numbers that seldom repeat takes several times the column's memory to build.
-    text = [field.name for field in table.schema if not pa.types.is_primitive(field.type)]
+    text = [
+        field.name for field in table.schema if repeating or not pa.types.is_primitive(field.type)
+    ]
     pq.write_table(table, sink, compression="zstd", use_dictionary=text, write_page_checksum=True)
     return sink.getvalue().to_pybytes()
 
@@ -42,11 +44,12 @@ def release_memory() -> None:
     pa.system_memory_pool().release_unused()
 
 
-def from_parquet(data: bytes) -> pd.DataFrame:
-    """The table in a Parquet file."""
+def from_parquet(*files: bytes) -> pd.DataFrame:
+    """The table in some Parquet files."""
     import pyarrow.parquet as pq
 
-    return pq.ParquetFile(pa.py_buffer(data)).read(use_threads=False).to_pandas()
+    tables = [pq.ParquetFile(pa.py_buffer(data)).read(use_threads=False) for data in files]
+    return pa.concat_tables(tables).to_pandas()
 
 
 class ZarrWriter:

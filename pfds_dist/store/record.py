@@ -57,7 +57,7 @@ def surrogates_id(record: Record) -> str:
 
 def unfinished(record: Record) -> Record:
     """The record without what only a finished run has."""
-    kept = {k: v for k, v in record.items() if k not in ("files", "diagnostics", "notes")}
+    kept = {k: v for k, v in record.items() if k not in ("files", "listed", "diagnostics", "notes")}
     return kept | {"complete": False}
 
 
@@ -111,7 +111,7 @@ def read_record(folder: Folder) -> Record:
 def read_checked(folder: Folder, record: Record, name: str) -> bytes:
     """A final file, after comparing it with its checksum in the record."""
     data = folder.read(name)
-    if data is None or checksum(data) != record["files"][name]:
+    if data is None or checksum(data) != (record["files"].get(name) or record["listed"][name]):
         state = "missing" if data is None else "damaged"
         raise StoreError(f"{folder}/{name} is {state}; run the same command again to restore it")
     return data

@@ -54,6 +54,7 @@ class Likelihoods:
 
     def __init__(self, groups: Groups, link: np.ndarray, wanted: Iterable[Marked]) -> None:
         self.classes = groups.classes
+        self._pair_weights = functools.cache(lambda weight: groups.average(weight(groups.fine)))
         self.p, self.v = groups.average(link), groups.average(link * (1 - link))
         self.skew = over(groups.average(link * (1 - link) * (1 - 2 * link)), self.v)
         self._single = {PRESENT: self.p, SQUARED: self.v, INDEPENDENT: self.p}
@@ -93,6 +94,8 @@ class Likelihoods:
         terms = self.choices(range(nodes), nodes)
         for link in sorted(pattern.links):
             terms.append(laid(self._single[marks.get(link, PRESENT)], link, nodes))
+        if pattern.pair:
+            terms.append(laid(self._pair_weights(pattern.pair[1]), pattern.pair[0], nodes))
         for node in range(nodes):
             star, others = Star.at(pattern, node, marks)
             factor = self._factors[star]

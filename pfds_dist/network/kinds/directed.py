@@ -26,4 +26,5 @@ DIRECTED = Kind(
     sign="->",
     kept="in- and out-degrees",
     moves="link swaps and three-link exchanges",
+    distributions={"in-degree": "in_degree", "out-degree": "out_degree"},
 )

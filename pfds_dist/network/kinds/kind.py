@@ -1,7 +1,7 @@
 """What a kind of network says of itself."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -11,7 +11,6 @@ class Kind:
     """Degrees are named as `DegreeClasses` names them."""
 
     name: str
-    """Unless it is the default kind, also the switch that selects it, in options and records."""
     ordered: bool
     """Whether (u, v) is another pair than (v, u)."""
     classify: Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, ...]]
@@ -23,11 +22,23 @@ class Kind:
     models: tuple[str, ...]
     statistics: tuple[str, ...]
     """These two are its defaults."""
+    sided: bool = False
+    """Its nodes are rows and columns, and each link leads from a row to a column."""
     link: str = "link"
     sign: str = "--"
+    graph: str = "graph"
+    graphs: str = "simple graphs"
     kept: str = "degrees"
     moves: str = "link swaps"
-    """These four are words for people."""
+    unique: str = "Only one graph has these degrees"
+    degree_meaning: str = "A node's degree is its number of links."
+    distributions: Mapping[str, str] = field(default_factory=lambda: {"degree": "degree"})
+    """From `link` on, these are words for people. The last names the degrees that are drawn."""
+
+    @property
+    def switch(self) -> str:
+        """What selects it in options and records, unless it is the default kind."""
+        return self.name.replace("-", "_")
 
     @property
     def entries(self) -> int:

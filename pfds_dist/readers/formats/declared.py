@@ -6,6 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from pfds_dist.readers.links import Links, distinct_labels
+from pfds_dist.readers.modes import declared_columns
 from pfds_dist.readers.reader import Reader, excerpt
 from pfds_dist.readers.tables.numbers import to_numbers
 
@@ -27,7 +28,7 @@ class DeclaredGraph:
         self._codes: dict[str, int] = {}
         self._nodes, self._ends, self._lines = array("i"), array("i"), array("q")
         self._node_lines, self._directions = array("q"), bytearray()
-        self._modes: set[str | None] = set()
+        self._modes: list[str | None] = []
         asked = reader.options.weight
         keys = [str(asked).lower()] if asked is not None else ["weight", "value"]
         self._weights: dict[str, list[str | None]] = {key: [] for key in keys}
@@ -41,7 +42,8 @@ class DeclaredGraph:
         self.ids.append(node["id"] if "id" in node else f"node {len(self._names)}")
         self._nodes.append(self._codes.setdefault(self.ids[-1], len(self._codes)))
         self._node_lines.append(line)
-        self._modes.add(node.get("bipartite"))
+        typed = node.get("type") if self._reader.two_mode else None  # igraph's
+        self._modes.append(node.get("bipartite", typed))
 
     def add_edge(self, line: int, edge: Attributes) -> None:
         """Its `direction`, if it has one, counts before the graph's."""
@@ -76,11 +78,13 @@ class DeclaredGraph:
             )
             raise reader.error(problem, self._lines[at // 2])
         directions = np.frombuffer(self._directions, np.uint8)
+        modes = declared_columns(self._modes)
+        names = self._names if named else [None] * len(self.ids)
         links = Links(
             ends.reshape(-1, 2),
-            distinct_labels(self._names if named else [None] * len(self.ids), self.ids, reader),
+            distinct_labels(names, self.ids, reader, modes),
             arcs=np.where(directions == _UNSAID, self.directed, directions == 1),
-            two_mode=len(self._modes - {None}) == 2,
+            is_column=modes,
         )
         key = next((key for key in self._weights if key in self._weighted), None)
         if key is None and reader.options.weight is not None:

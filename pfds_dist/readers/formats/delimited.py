@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 from pfds_dist.errors import InputError
 from pfds_dist.readers.formats.format import Format
-from pfds_dist.readers.links import Links, named_links
+from pfds_dist.readers.links import Links, named_links, split_columns
 from pfds_dist.readers.read_options import listed_numbers
 from pfds_dist.readers.reader import Reader, excerpt
 from pfds_dist.readers.tables.dialect import COMMENT, find_delimiter, first_lines
@@ -28,6 +28,8 @@ from pfds_dist.readers.tables.table import read_table
 
 ISOLATED = "# isolated node:"
 """Starts a comment that names a node without links, as `pfds sample` writes them."""
+EMPTY_COLUMN = "# empty column"
+"""Stands for the words of that comment where the node is a column."""
 _ISOLATED_JSON = "# isolated node, in JSON:"
 _ATTRIBUTES = re.compile(
     rb"[ \t]\{(?:[^\n]*?'weight': (?:np\.\w+\()?([-+.\w]+))?[^\n]*\}[ \t]*$", re.M
@@ -99,8 +101,10 @@ def _may_be_pandas(data: bytes, links: Links, reader: Reader) -> bool:
     )
 
 
-def isolated_remark(name: str) -> str:
+def isolated_remark(name: str, column: bool = False) -> str:
     """The comment that names a node without links."""
+    if column:
+        return isolated_remark(name).replace("# isolated node", EMPTY_COLUMN, 1)
     plain = f"{ISOLATED} {name}"
     return (
         plain
@@ -124,20 +128,38 @@ def _isolated_name(remark: str) -> str | None:
 
 def _heed_remarks(remarks: list[str], links: Links, reader: Reader) -> None:
     """What SNAP and KONECT declare in their first comment, and our own isolated nodes."""
-    if isolated := [name for name in map(_isolated_name, remarks) if name is not None]:
-        names = pa.array(isolated, pa.large_string())
-        fresh = pc.unique(names.filter(pc.invert(pc.is_in(names, links.labels))))
+    isolated = [name for name in map(_isolated_name, remarks) if name is not None]
+    columns = [
+        _isolated_name(r.replace(EMPTY_COLUMN, "# isolated node", 1))
+        for r in remarks
+        if r.startswith(EMPTY_COLUMN)
+    ]
+    empty = [name for name in dict.fromkeys(columns) if name is not None]
+    if reader.two_mode and (isolated or empty):
+        if links.is_column is None:
+            split_columns(links)
+        assert links.is_column is not None
+        taken = set(links.labels.filter(links.is_column).to_pylist())
+        links.empty_columns = [name for name in empty if name not in taken]
+    else:
+        isolated += empty
+    if isolated:
+        names, modes = pa.array(isolated, pa.large_string()), links.is_column
+        known = links.labels if modes is None else links.labels.filter(~modes)
+        fresh = pc.unique(names.filter(pc.invert(pc.is_in(names, known))))
         links.labels = pa.concat_arrays([links.labels, fresh])
+        links.is_column = None if modes is None else np.pad(modes, (0, len(fresh)))
     kind = re.match(
         r"% *(sym|asym|bip)\b|# (Directed|Undirected) graph", remarks[0] if remarks else ""
     )
-    if kind and kind[1] == "bip":
+    if kind and kind[1] == "bip" and not reader.two_mode:
         # KONECT numbers each mode from 1, so the same number in the two columns is two nodes.
         names = links.labels.take(links.pairs.ravel()).cast(pa.string())
         sides = pa.array(["left ", "right "]).take(np.arange(len(names)) % 2)
         apart = named_links([pc.binary_join_element_wise(sides, names, "")])
-        links.pairs, links.labels, links.two_mode = apart.pairs, apart.labels, True
-    elif kind:
+        links.pairs, links.labels = apart.pairs, apart.labels
+        links.is_column = pc.starts_with(apart.labels, "right").to_numpy(False)
+    elif kind and kind[1] != "bip":
         links.arcs = (kind[1] or kind[2]) in ("asym", "Directed")
 
 
@@ -177,3 +199,4 @@ EDGE_LIST = Format(
     "edgelist", read_delimited, rows=lambda data, reader: delimited_rows(data, reader)[0]
 )
 MATRIX = Format("matrix", read_delimited)
+MAF = Format("maf", read_delimited)

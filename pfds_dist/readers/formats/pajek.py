@@ -62,7 +62,7 @@ def _networks(data: bytes, reader: Reader) -> list[_Section]:
     return networks[chosen][1]
 
 
-def _labels(section: _Section, nodes: int, reader: Reader) -> pa.Array:
+def _labels(section: _Section, nodes: int, modes: np.ndarray | None, reader: Reader) -> pa.Array:
     names: dict[int, str] = {}
     for number, line in enumerate(section.body.decode().split("\n"), section.line):
         if line.strip() and not line.lstrip().startswith("%"):
@@ -75,7 +75,7 @@ def _labels(section: _Section, nodes: int, reader: Reader) -> pa.Array:
     ids = numbered(nodes)
     if not any(names.values()):
         return ids
-    return distinct_labels([names.get(i) for i in range(nodes)], ids.to_pylist(), reader)
+    return distinct_labels([names.get(i) for i in range(nodes)], ids.to_pylist(), reader, modes)
 
 
 def _pairs(block: Block, kind: str, nodes: int, reader: Reader) -> tuple[np.ndarray, np.ndarray]:
@@ -151,7 +151,8 @@ def read_pajek(data: bytes, reader: Reader) -> Links:
     if vertices.kind != "vertices" or not counts or counts[-1] > counts[0]:
         raise reader.error("a Pajek network starts with *Vertices and their number", vertices.line)
     nodes, first_mode = reader.declared_nodes(counts[0], vertices.line), sum(counts[1:])
-    labels = _labels(vertices, nodes, reader)
+    modes = np.arange(nodes) >= first_mode if 0 < first_mode < nodes else None
+    labels = _labels(vertices, nodes, modes, reader)
     pieces, relations = [], []
     names: dict[str, str] = {}
     for section in sections:
@@ -184,7 +185,7 @@ def read_pajek(data: bytes, reader: Reader) -> Links:
         labels,
         weights=weight if (weight != 1).any() else None,
         arcs=np.concatenate(arcs),
-        two_mode=0 < first_mode < nodes,
+        is_column=modes,
     )
 
 

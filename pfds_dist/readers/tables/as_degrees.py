@@ -49,7 +49,8 @@ def _names(rows: Rows, reader: Reader) -> tuple[list[str] | None, int]:
     return None, skip
 
 
-def _numbers(column: Column, lines: np.ndarray, reader: Reader) -> np.ndarray:
+def whole_numbers(column: Column, lines: np.ndarray, reader: Reader) -> np.ndarray:
+    """The column's values, which must be whole numbers from 0."""
     values = to_numbers(column.values, lines, reader, whole=True)
     wrong = ~((values >= 0) & (values < 2**40) & (values == np.floor(values)))
     if wrong.any():
@@ -102,7 +103,7 @@ def read_degrees(rows: Rows, reader: Reader) -> np.ndarray:
         raise reader.error("it holds no degrees", rows.lines[0])
     lines, width = np.concatenate([b.lines for b in blocks]), len(names or rows.head[skip])
     if len(lines) == 1 and width > 2 and not names:  # all on one line
-        return _numbers(Column(blocks[0].fields.flatten()), lines.repeat(width), reader)
+        return whole_numbers(Column(blocks[0].fields.flatten()), lines.repeat(width), reader)
     for block in blocks:
         if (uneven := block.widths != width).any():
             raise reader.error(
@@ -113,7 +114,7 @@ def read_degrees(rows: Rows, reader: Reader) -> np.ndarray:
     ]
     places, certain = _places(names, columns, reader)
     reader.columns = tuple(names[i] if names else str(i + 1) for i in places)
-    numbers = [_numbers(columns[i], lines, reader) for i in places]
+    numbers = [whole_numbers(columns[i], lines, reader) for i in places]
     if len(places) == 2:
         return (
             _expanded(numbers[0], numbers[1], reader)

@@ -4,6 +4,7 @@ import functools
 import itertools
 import re
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -62,12 +63,13 @@ def read_list(rows: Rows, skip: int, reader: Reader, remark: Sequence[str], spac
         _check_widths(block, width, spaced, reader)
         if names and not spaced:
             block = _without_lone_nodes(block, pair, lone, reader)
-        ends.append(_ends(block, pair, reader))
+        targets, row = _targets(block, pair[1], reader)
+        ends.append(_ends(block, _repeated(block.column(pair[0]), row), targets, row, reader))
         if len(used) == 3:
-            weights.append(block.column(used[2]))
-            lines.append(block.lines)
+            weights.append(_repeated(block.column(used[2]), row))
+            lines.append(_repeated(block.lines, row))
         elif zero_column is not None:
-            zeros.append(are_zero(block.column(zero_column)))
+            zeros.append(_repeated(are_zero(block.column(zero_column)), row))
     links = named_links(ends, last=lone)
     del ends
     if lone:
@@ -83,7 +85,7 @@ def read_list(rows: Rows, skip: int, reader: Reader, remark: Sequence[str], spac
         links.arcs = {("directed",): True, ("undirected",): False}.get(tuple(kinds))  # type: ignore[arg-type]
     if zeros and reader.known is None:
         without_zeros(links, np.concatenate(zeros), reader)
-    if reader.known is None and len(links.pairs):
+    if reader.known is None and len(links.pairs) and not options.split:
         odd_rows.Checks(rows, top, skip, pair, links, reader).run(headed=names is not None)
     return links
 
@@ -204,10 +206,31 @@ def _check_widths(block: Block, width: int, spaced: bool, reader: Reader) -> Non
             )
 
 
-def _ends(block: Block, pair: Pair, reader: Reader) -> pa.Array:
-    ends = interleave(*map(block.column, pair))
+def _targets(block: Block, column: int, reader: Reader) -> tuple[pa.Array, np.ndarray | None]:
+    """The second ends; and with --split, the row that lists each."""
+    cells = block.column(column)
+    if mark := reader.options.split:
+        lists = pc.split_pattern(cells, mark)
+        targets = pc.utf8_trim_whitespace(lists.flatten())
+        filled = pc.not_equal(targets, "")
+        return targets.filter(filled), pc.list_parent_indices(lists).filter(filled).to_numpy()
+    for mark in "|;" if reader.two_mode and len(cells) else ():
+        if pc.mean(pc.match_substring(cells[:1000], mark)).as_py() > 0.5:
+            reader.warn(f"Most targets hold a {mark}. If they are lists, give --split '{mark}'.")
+    return cells, None
+
+
+def _repeated(values: Any, row: np.ndarray | None) -> Any:
+    return values if row is None else values.take(row)
+
+
+def _ends(
+    block: Block, sources: pa.Array, targets: pa.Array, row: np.ndarray | None, reader: Reader
+) -> pa.Array:
+    ends = interleave(sources, targets)
     if (at := pc.index(ends, "").as_py()) >= 0:
-        raise _short_row(block.fields[at // 2].as_py(), int(block.lines[at // 2]), reader)
+        at = at // 2 if row is None else row[at // 2]
+        raise _short_row(block.fields[at].as_py(), int(block.lines[at]), reader)
     return ends
 
 

@@ -112,7 +112,9 @@ def labelled_links(
 ) -> Links:
     """The links of a matrix with labels on both sides."""
     check_margins(entries, names, columns, reader)
-    return matrix_links(entries, names, matched_columns(entries, names, columns, reader), reader)
+    if not reader.two_mode:
+        columns = matched_columns(entries, names, columns, reader)
+    return matrix_links(entries, names, columns, reader)
 
 
 def read_matrix(rows: Rows, skip: int, reader: Reader) -> Links | None:
@@ -131,7 +133,7 @@ def read_matrix(rows: Rows, skip: int, reader: Reader) -> Links | None:
     names = names if any(names) else []
     if names and columns:
         return labelled_links(entries, names, columns, reader)
-    if height != width - labelled:
+    if height != width - labelled or reader.two_mode:
         sides = side_labels((height, width - labelled), reader)
         return matrix_links(entries, names or sides[0], columns or sides[1], reader)
     if labels := names or columns:

@@ -97,6 +97,12 @@ class _Contest:
                 self._reader, f"no two columns look like nodes; one holds {held}", candidates
             )
         first = able[0], able[1]
+        if self._reader.two_mode:  # its two columns need share no names
+            counter = self._columns[first[0]].counts_rows and len(able) > 2
+            if counter:
+                candidates = [self._candidate(first, 1), self._candidate((able[1], able[2]), 1)]
+                raise in_doubt(self._reader, "the first column may number the rows", candidates)
+            return first
         overlaps = self._overlaps(able)
         if not overlaps[first].share and len(self._sample(0, True)) > self._columns[0].rows:
             self._columns = [Column(self._sample(i, True)) for i in range(self._width)]

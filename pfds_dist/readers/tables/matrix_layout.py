@@ -111,6 +111,29 @@ def _numbered_rows(first: Sequence[str], values: Grid, reader: Reader) -> bool:
     return bool(winner(reader, "its columns hold numbers, many of them 0", [matrix, _AS_LIST]))
 
 
+def _two_mode_layout(head: Grid, header: bool | None) -> Layout | None:
+    """Nothing need be square. A list's second column is not mostly empty, or all 0 and 1."""
+    first, *body = head
+    values, names = [row[1:] for row in body], [row[0] for row in body]
+    if not body or named_pair(first) or not all(values) or not _all_numbers(values):
+        return None
+    if _is_binary(head) and not header and not (first[0] == "" and first[1:3] == ["0", "1"]):
+        return None, False
+    width, binary = len(body[-1]), _is_binary(values)
+    if width < 3 or not (binary or (width > 3 and _empty_share(values) > 0.4)):
+        return None
+    if header is None:
+        unlike = not _all_numbers([first[1:]]) or (binary and not _is_binary([first[1:]]))
+        header = unlike or len(first) < width or (not first[0] and all(names))
+    numbers = len(set(names)) == len(names) and (
+        not _is_binary([names]) if binary else header and (len(first) < width or not first[0])
+    )
+    labelled = not _all_numbers([names]) or numbers
+    if labelled and len(set(names)) < len(names) and not binary:
+        return None
+    return (list(first[labelled and len(first) == width :]) if header else None), labelled
+
+
 def matrix_layout(
     head: Grid, lines: Sequence[int], count: Callable[[], int], reader: Reader
 ) -> Layout | None:
@@ -120,6 +143,8 @@ def matrix_layout(
         reader.options.format == "matrix",
     )
     first, body = list(head[0]), head[1:]
+    if reader.two_mode and (layout := _two_mode_layout(head, reader.options.header)):
+        return layout
     if not forced and (not body or len(body[0]) < 3 or not _all_numbers([r[1:] for r in body])):
         if len(first) >= 4 and len({row[0] for row in body}) == len(body):
             _refuse_spoilt(head, lines, count(), reader)
@@ -176,9 +201,12 @@ def matrix_layout(
             or (width > 3 and sparse)
             or (width == 3 and len(cells) > 4 and _is_binary(cells))
         ):
+            if reader.two_mode:
+                return (None if cells is head else first), False
             size = f"{height - (cells is not head):,} rows and {width:,} columns"
             matrix = Candidate(
-                "a two-mode matrix", "--format matrix" + " --header" * (cells is not head)
+                "a two-mode matrix",
+                "--two-mode, or --format matrix" + " --header" * (cells is not head),
             )
             doubt = f"it looks like a matrix of {size}, which is not square"
             raise in_doubt(reader, doubt, [matrix, _AS_LIST], lines[0])

@@ -137,7 +137,7 @@ class Checks:
 
     def _declare(self, nodes: int, ids: np.ndarray | None) -> None:
         """Add the numbered nodes that have no link."""
-        if ids is not None and len(ids) < nodes and ids.min() >= 0:
+        if ids is not None and len(ids) < nodes and ids.min() >= 0 and not self.reader.two_mode:
             every = np.arange(self.reader.declared_nodes(nodes)) + (ids.min() > 0)
             lacking = np.setdiff1d(every, ids)[: nodes - len(ids)]
             names = pa.array(lacking).cast(pa.large_string())

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pfds_dist.readers.links import Links
 from pfds_dist.readers.read_options import listed_numbers
 from pfds_dist.readers.reader import Reader
+from pfds_dist.readers.tables import mutations
 from pfds_dist.readers.tables.as_list import read_list
 from pfds_dist.readers.tables.as_matrix import read_matrix
 from pfds_dist.readers.tables.fields import Rows
@@ -28,7 +29,10 @@ def read_table(
     if not rows.head:
         raise reader.error("it holds no links")
     skip = title_rows(rows.head, reader)
-    may_be_matrix = options.format != "edgelist" and options.source is None and reader.known is None
+    if mutations.applies(rows.head[skip], reader):
+        return mutations.mutation_links(rows, reader, skip)
+    listed = options.format == "edgelist" or options.source is not None or options.split
+    may_be_matrix = not listed and reader.known is None
     if may_be_matrix and (matrix := read_matrix(rows, skip, reader)):
         reader.format = "matrix"
         return matrix

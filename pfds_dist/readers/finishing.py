@@ -1,0 +1,95 @@
+"""The last steps from what a format's module found to a `Network`."""
+
+import itertools
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pfds_dist.network.graph import Network, losses, text_labels, with_reading
+from pfds_dist.readers.links import Links
+from pfds_dist.readers.modes import note_empty, sort_modes, warn_of_two_modes
+from pfds_dist.readers.reader import Reader, excerpt
+
+_OBJECTS = ("networkx", "igraph", "dataframe", "array")
+
+
+def to_network(
+    links: Links, reader: Reader, directed: bool | None, transpose: bool = False
+) -> Network:
+    """Apply the modes, threshold, direction and node count, and record what was dropped."""
+    n_rows = sort_modes(links, reader, transpose) if reader.two_mode else None
+    directed = links.directed if directed is None else directed
+    pairs, arcs = links.pairs, np.broadcast_to(links.arcs is None or links.arcs, len(links.pairs))
+    if (threshold := reader.options.threshold) is not None:
+        if links.weights is None:
+            raise reader.error("--threshold needs weights, and none were found; see --weight")
+        keep = links.weights >= threshold
+        reader.notice(
+            f"{np.sum(~keep):,} entries with no weight of {threshold:g} or more were dropped."
+        )
+        pairs, arcs = pairs[keep], arcs[keep]
+    elif links.weighted or links.weights is not None:
+        reader.notice("Weights are ignored; --threshold keeps only the heavier links.")
+    first = pairs[:5]
+    if directed and not arcs.all():
+        reader.notice("Links that are declared undirected were read as two arcs each.")
+        if not links.mirrored:
+            pairs = np.concatenate([pairs, pairs[~arcs & (pairs[:, 0] != pairs[:, 1]), ::-1]])
+    elif not directed and links.arcs is not None and arcs.any():
+        reader.notice("The input has directed arcs, which were read as undirected; see --directed.")
+    if not reader.two_mode and not (directed and arcs.all()):  # arcs keep to their modes
+        warn_of_two_modes(links, pairs, reader)
+    for some in (slice(n_rows or 0), slice(n_rows or 0, None)):
+        if isinstance(links.labels, pa.LargeStringArray) and (
+            twins := _near_twins(links.labels[some])
+        ):
+            reader.notice(f"Names such as {' and '.join(map(excerpt, twins))} are different nodes.")
+    if links.mirrored and not directed:
+        pairs = pairs[pairs[:, 0] <= pairs[:, 1]]
+    network = Network(pairs, labels=_padded(links.labels, reader), directed=directed, n_rows=n_rows)
+    note_empty(network, reader)
+    if reader.format in _OBJECTS and (lost := losses(vars(network.reading))):
+        reader.notice(lost)  # nothing else tells the caller of `read_network`
+    names = text_labels(network).take(first.ravel()).to_pylist()
+    return with_reading(
+        network,
+        source=reader.name,
+        format=reader.format,
+        columns=reader.columns,
+        notices=tuple(reader.notices),
+        warnings=tuple(reader.warnings),
+        options=reader.options.given() + (("transpose", True),) * transpose,
+        first_links=tuple(zip(names[::2], names[1::2], strict=True)),
+    )
+
+
+def _near_twins(labels: pa.Array) -> list[str]:
+    """Two of the first names that differ only in case, in Unicode form, or by a trailing ".0"."""
+    some = labels[:100_000]
+    keys = pc.replace_substring_regex(pc.utf8_lower(pc.utf8_normalize(some, "NFKC")), r"\.0*$", "")
+    codes = keys.dictionary_encode().indices.to_numpy()
+    counts = np.bincount(codes)
+    return some.filter(codes == counts.argmax())[:2].to_pylist() if (counts > 1).any() else []
+
+
+def _padded(labels: Any, reader: Reader) -> Any:
+    """With isolated nodes added, up to the node count that the user gave."""
+    if reader.options.nodes is None or reader.options.nodes == len(labels):
+        return labels
+    count = reader.declared_nodes(reader.options.nodes)
+    if count < len(labels):
+        raise reader.error(
+            f"it has {len(labels):,} nodes, more than the {count:,} given by --nodes"
+        )
+    is_text = isinstance(labels, pa.Array)
+    known = labels.to_pylist() if is_text else list(labels)
+    taken = set(map(str, known))
+    numbers = (i for i in itertools.count("0" not in taken) if str(i) not in taken)
+    if not all(name.isdecimal() for name in taken):
+        fresh: Any = (n for i in itertools.count(1) if (n := f"isolated-{i}") not in taken)
+    else:
+        fresh = map(str, numbers) if is_text else numbers
+    known.extend(itertools.islice(fresh, count - len(known)))
+    return pa.array(known, pa.large_string()) if is_text else known

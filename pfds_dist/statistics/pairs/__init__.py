@@ -1,0 +1,1 @@
+"""Which pairs of rows share more, or fewer, columns than the degrees explain."""
