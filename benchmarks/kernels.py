@@ -100,7 +100,7 @@ def swaps(bench: Bench) -> Iterator[str]:
             attempts = functools.partial(_networkx_attempts, start.to_networkx())
             calls["NetworkX"] = rate(attempts, bench.size(200_000, 100))
         calls["floor"] = _floor(
-            chain.state.nbytes + chain._memory[2].nbytes, bench.size(3 * 10**7, 1000)
+            chain.state.nbytes + chain._memory[1].table.nbytes, bench.size(3 * 10**7, 1000)
         )
         rates = in_turns(calls, bench.size(1 if name == LARGE else 9, 1))
         fastest = max(value for key, value in rates.items() if key not in ("ours", "floor"))

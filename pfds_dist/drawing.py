@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pfds_dist.wording import printable
+from pfds_dist.wording import number, printable
 
 if TYPE_CHECKING:  # workers import the statistics, and draw nothing
     from matplotlib.axes import Axes
@@ -14,6 +14,8 @@ if TYPE_CHECKING:  # workers import the statistics, and draw nothing
 PALETTE = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#777777")
 """Okabe and Ito's, which people with the common colour blindnesses can tell apart."""
 OBSERVED = "#111111"
+NAMED = "Groups, sets and nodes"
+"""A section of the report."""
 LEGEND: dict[str, Any] = {
     "frameon": False,
     "fontsize": 8,
@@ -65,6 +67,30 @@ def log_ticks(ax: Axes) -> None:
             axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high < 150 * low else (1,)))
         axis.set_major_formatter(ticker.FuncFormatter(_short))
         axis.set_minor_locator(ticker.NullLocator())
+
+
+def heat_map(ax: Axes, grid: np.ndarray, label: str, *, ratios: bool = False) -> None:
+    """Of Z-scores or ratios, with the first row at the bottom. Cells without a value are hatched."""
+    from matplotlib import colormaps
+    from matplotlib.colors import Normalize
+
+    with np.errstate(divide="ignore"):
+        shown = np.log2(grid) if ratios else grid
+    finite = np.abs(shown[np.isfinite(shown)])
+    reach = max(np.quantile(finite, 0.95) if len(finite) else 0, 0.25 if ratios else 3)
+    reach = min(2 ** np.ceil(np.log2(reach)), 4) if ratios else np.ceil(reach)
+    ax.patch.set(hatch="////", edgecolor="0.75")
+    image = ax.imshow(
+        np.clip(shown, -2 * reach, 2 * reach),
+        cmap=colormaps["RdBu_r"].with_extremes(bad=(0, 0, 0, 0)),
+        norm=Normalize(-reach, reach),
+        origin="lower",
+        aspect="auto",
+        interpolation="none",
+    )
+    ticks = reach * np.linspace(-1, 1, 5)
+    bar = ax.figure.colorbar(image, ax=ax, extend="both", label=label)
+    bar.set_ticks(ticks.tolist(), labels=[number(2**t if ratios else t, 2) for t in ticks])
 
 
 def bin_edges(values: np.ndarray) -> np.ndarray:

@@ -19,7 +19,6 @@ from pfds_dist.api.member import Member, run_member
 from pfds_dist.cluster.executor import Executor
 from pfds_dist.cluster.starting import open_executor
 from pfds_dist.errors import StoreError
-from pfds_dist.network.kinds.registry import kind_of
 from pfds_dist.plan.limits import LEAST_MEMORY
 from pfds_dist.plan.settings import CHANGEABLE, Settings, differences
 from pfds_dist.store.cohort import COHORT, COHORT_FORMAT, find_cohort
@@ -64,7 +63,7 @@ def _planned(job: Job, folder: Folder) -> tuple[Job, Record, dict[str, str]]:
     if earlier is None and folder.contents():
         raise StoreError(f"{folder} holds other files; choose a new or empty folder for the cohort")
     stored = Settings.from_json(earlier["settings"]) if earlier else None
-    settings = job.request.settings(kind_of(job.reading), stored)
+    settings = job.request.settings(job.reading, stored)
     if stored:
         check_same_run(folder, differences(stored, settings, CHANGEABLE))
     sources = earlier["sources"] if earlier else {}

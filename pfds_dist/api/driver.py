@@ -18,11 +18,10 @@ from pfds_dist.api.persistence import Computation, persist
 from pfds_dist.cluster.executor import Executor
 from pfds_dist.errors import StoreError
 from pfds_dist.network.graph import Network
-from pfds_dist.network.kinds.registry import kind_of
 from pfds_dist.network.ranked import RankedNetwork
 from pfds_dist.plan.context import NETWORK, Context, pack_network, unpack_network
 from pfds_dist.plan.limits import check_links, check_request, check_time, memory_needed
-from pfds_dist.plan.request import Request
+from pfds_dist.plan.request import Request, facts_of
 from pfds_dist.plan.settings import CHANGEABLE, Settings, differences
 from pfds_dist.plan.tasks import Report
 from pfds_dist.results.combine import combine
@@ -82,8 +81,8 @@ class Run:
         """`member` is its name in a cohort."""
         check_links(network)
         self._request, self._folder, self._member = request, folder, member
-        self._about = describe(network)
-        drawn = request.settings(network.kind)
+        self._about, self._facts = describe(network), facts_of(network)
+        drawn = request.settings(self._facts)
         self._seed, self._custom = drawn.seed, _try_functions(network, request, drawn)
         self._network: Network | None = network
         self._ranked: Any = RankedNetwork(_as_workers_see(network) if self._custom else network)
@@ -98,7 +97,7 @@ class Run:
         """Compare with what the store holds now."""
         functions = {", ".join(c.rows.values()): c.fingerprint for c in self._custom}
         if (record := find_record(self._folder)) is None:
-            settings = replace(self._request.settings(kind_of(self._about)), seed=self._seed)
+            settings = replace(self._request.settings(self._facts), seed=self._seed)
             fixed = replace(settings, samples=0, backbone=None).to_json()
             identity = [
                 self._about["digest"],
@@ -119,7 +118,7 @@ class Run:
 
     def _continued(self, record: Record, functions: dict[str, str]) -> Settings:
         stored = Settings.from_json(record["settings"])
-        asked = self._request.settings(kind_of(self._about), stored)
+        asked = self._request.settings(self._facts, stored)
         if "merged" in record:
             raise StoreError(f"{self._folder} is a merged result, which cannot be run further")
         found = run_differences(record, self._about, functions)
@@ -233,6 +232,6 @@ def _try_functions(
     taken = {"chain", "sample", *settings.statistics}
     taken |= {name for name, statistic in STATISTICS.items() if statistic.table}
     for statistic in map(STATISTICS.__getitem__, settings.statistics):
-        taken |= {*statistic.family, *statistic.nouns, *statistic.titles}
+        taken |= statistic.rows
     seen = _as_workers_see(network)
     return tuple(function.tried(seen, taken) for function in request.functions)

@@ -8,6 +8,7 @@ import pyarrow as pa
 from pfds_dist.errors import StoreError
 from pfds_dist.network.graph import Network, annotations, digest
 from pfds_dist.network.kinds.registry import kind_of, switches_of
+from pfds_dist.sampling.constraints import has_strata
 from pfds_dist.store.folder import Folder
 from pfds_dist.store.record import Record, checksum, json_checksum
 
@@ -48,12 +49,11 @@ def describe(network: Network) -> Record:
     }
     reading["first_links"] = list(map(list, reading["first_links"]))
     reading["options"] = dict(network.reading.options)
-    asked = {
-        name: json_checksum(values.to_pylist())
-        if isinstance(values, pa.Array)
-        else checksum(values.astype("<i8").tobytes())
-        for name, values in sorted(annotations(network).items())
-    }
+    asked: dict[str, str] = {}
+    for name, values in sorted(annotations(network).items()):
+        option, text = name.partition("/")[0], isinstance(values, pa.Array)
+        own = values.to_pylist() if text else checksum(values.astype("<i8").tobytes())
+        asked[option] = json_checksum([asked.get(option), own])
     return {
         "digest": digest(network),
         "nodes": network.n_nodes,
@@ -61,6 +61,8 @@ def describe(network: Network) -> Record:
         **switches_of(network.kind),
         **({"n_rows": network.n_rows, "n_columns": network.n_columns} if network.two_mode else {}),
         **({"annotations": asked} if asked else {}),
+        **({"weighted": True} if network.weights is not None else {}),
+        **({"strata": True} if has_strata(network) else {}),
         "max_degree": int(network.degrees.max()),
         **reading,
     }

@@ -17,14 +17,14 @@ from pfds_dist.network.graph import Network
 from pfds_dist.options import checked, declared, picked
 from pfds_dist.plan.request import Request
 from pfds_dist.plan.settings import Settings
-from pfds_dist.readers.annotations import FILES, annotate
-from pfds_dist.readers.read_options import READ_OPTIONS, Annotations, Nature, ReadOptions
+from pfds_dist.readers.read_options import FILES, READ_OPTIONS, Nature, ReadOptions, Selection
 from pfds_dist.readers.reading import file_members, read_network
+from pfds_dist.readers.selection import select
 from pfds_dist.store.folder import Folder
 
 _ALL = "*"
 _TABLES = ("read", "storage", "cluster")
-_KEYS = ("input", "store", *declared(Settings), *declared(Nature), *declared(Annotations), *_TABLES)
+_KEYS = ("input", "store", *declared(Settings), *declared(Nature), *declared(Selection), *_TABLES)
 _WHERE = ("kind", "scheduler", "scheduler_file")
 _PATH_KEYS = ("scheduler_file", "tls_ca_file", "tls_cert", "tls_key")
 
@@ -40,7 +40,7 @@ class Job:
     request: Request
     reading: Mapping[str, Any]
     cluster: Cluster
-    annotations: Mapping[str, Any] = field(default_factory=dict)
+    selection: Mapping[str, Any] = field(default_factory=dict)
     members: Mapping[str, tuple[str, str]] = field(default_factory=dict)
     """For an input that is one of several networks in a file: the file, and its name there."""
 
@@ -63,7 +63,7 @@ class Job:
 
         top = section(_KEYS, content)
         read, storage = section(READ_OPTIONS, content.get("read", {})), content.get("storage")
-        ReadOptions.of(read)
+        ReadOptions.of(read, bool(top.get("weighted")))
         cluster = dict(content.get("cluster", {}))
         if given.keys() & set(_WHERE):  # the options name another cluster than the file does
             cluster = {k: v for k, v in cluster.items() if k == "wait" or k.startswith("tls_")}
@@ -88,14 +88,14 @@ class Job:
             request=Request.of(top, home),
             reading=read,
             cluster=where,
-            annotations=checked(Annotations, picked(Annotations, top)),
+            selection=checked(Selection, picked(Selection, top)),
             members=members,
         )
 
     def read(self, address: str) -> Network:
         """One of the job's networks."""
         network = read_network(address, **self.reading)
-        return annotate(network, self.annotations, self.reading["storage_options"])
+        return select(network, self.selection, self.reading["storage_options"])
 
     def only(self, source: str) -> tuple[Job, str]:
         """The job as it is for one of its inputs, and the address to read."""

@@ -42,6 +42,7 @@ def links(
     degrees: bool = False,
     two_mode: bool | None = None,
     transpose: bool = False,
+    largest_component: bool = False,
     burn_in: float | None = None,
     gap: float | None = None,
     chains: int | str | None = None,
@@ -77,6 +78,10 @@ def links(
 def links_request(given: Mapping[str, Any]) -> Request:
     """A request for link likelihoods alone."""
     request = Request.of({**given, "models": given.get("models") or ["maxent"], "statistics": []})
+    if request.given.get("keep"):
+        raise InputError(
+            "link likelihoods are by degree alone, so they take no keep; see pfds sample"
+        )
     for name in request.given["models"]:
         if not ENSEMBLES[name].gives_links:
             able = [name for name, model in ENSEMBLES.items() if model.gives_links]

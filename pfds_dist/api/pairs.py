@@ -9,13 +9,13 @@ from pfds_dist.api.running import Address, run_given
 from pfds_dist.cluster.description import Cluster
 from pfds_dist.options import documented
 from pfds_dist.plan.settings import Settings
-from pfds_dist.readers.read_options import Annotations, Nature
+from pfds_dist.readers.read_options import Nature, Selection
 
 IMPLIED = {"statistics": ["pairs"], "two_mode": True}
 MODELS = ("maxent",)
 
 
-@documented(Settings, Annotations, Nature, Cluster)
+@documented(Settings, Selection, Nature, Cluster)
 def pairs(
     graph: Any,
     pairs: Any = None,
@@ -27,6 +27,7 @@ def pairs(
     seed: int | None = None,
     two_mode: bool | None = None,
     transpose: bool = False,
+    largest_component: bool = False,
     burn_in: float | None = None,
     gap: float | None = None,
     chains: int | str | None = None,

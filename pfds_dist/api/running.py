@@ -16,9 +16,9 @@ from pfds_dist.options import documented, picked
 from pfds_dist.plan.limits import check_tables_fit
 from pfds_dist.plan.request import Request
 from pfds_dist.plan.settings import Settings
-from pfds_dist.readers.annotations import annotate
-from pfds_dist.readers.read_options import Annotations, Nature
+from pfds_dist.readers.read_options import Nature, Selection
 from pfds_dist.readers.reading import read_network
+from pfds_dist.readers.selection import select
 from pfds_dist.report.page import report_files
 from pfds_dist.store.folder import Folder
 from pfds_dist.store.record import REPORT, Record
@@ -40,6 +40,12 @@ def run(
     degrees: bool = False,
     two_mode: bool | None = None,
     transpose: bool = False,
+    largest_component: bool = False,
+    weighted: bool | None = None,
+    attributes: Any = None,
+    group: str | None = None,
+    sets: Any = None,
+    keep: Sequence[str] | str | None = None,
     burn_in: float | None = None,
     gap: float | None = None,
     chains: int | str | None = None,
@@ -71,7 +77,7 @@ def run_given(given: Mapping[str, Any], *, whole: bool = False) -> Result:
     graph, store, storage = given["graph"], given["store"], given["storage_options"]
     request, cluster = Request.of(given), Cluster.of(picked(Cluster, given))
     read = read_aloud(graph, **picked(Nature, given), storage_options=storage)
-    network = annotate(read, picked(Annotations, given), storage)
+    network = select(read, picked(Selection, given), storage)
     for notice in network.reading.notices[len(read.reading.notices) :]:
         log.warning("%s", notice)
     with scratch_folder(None if store is None else Folder(store, storage)) as folder:

@@ -15,7 +15,7 @@ from pfds_dist import units, wording
 from pfds_dist.cli import parameters
 from pfds_dist.errors import InputError
 from pfds_dist.plan.settings import Settings
-from pfds_dist.readers.read_options import Annotations, Nature, ReadOptions
+from pfds_dist.readers.read_options import Selection
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -79,7 +79,7 @@ def _print_result(result: Result, folder: Folder, as_json: bool) -> None:
 @parameters.INPUT
 @parameters.output("A folder or an s3:// URL for the result.", required=False)
 @parameters.of(Settings, "run")
-@parameters.READING
+@parameters.reading("run")
 @parameters.CLUSTER
 @parameters.JSON
 def run(input: str, as_json: bool, **given: Any) -> int:
@@ -99,10 +99,9 @@ def run(input: str, as_json: bool, **given: Any) -> int:
 @parameters.INPUT
 @parameters.output("A folder or an s3:// URL for the result.", required=False)
 @click.option("--models", "--model", metavar="A,B", help="maxent, rewiring or both. [maxent]")
-@parameters.of(Annotations, "pairs")
+@parameters.of(Selection, "pairs")
 @parameters.of(Settings, "pairs", but=["models"])
-@parameters.of(Nature, but=["directed", "degrees"])
-@parameters.of(ReadOptions)
+@parameters.reading("pairs", but=["directed", "degrees"])
 @parameters.CLUSTER
 def pairs(input: str, **given: Any) -> int:
     """Which pairs of rows share more, or fewer, columns than the degrees explain.
@@ -169,7 +168,7 @@ def _run_cohort(job: Job, folder: Folder, as_json: bool) -> int:
 )
 @click.option("--models", "--model", metavar="A,B", help="One column for each. [maxent]")
 @parameters.of(Settings, "links", but=["models"])
-@parameters.READING
+@parameters.reading("links")
 @parameters.CLUSTER
 def links(input: str, pairs: str | None, everything: bool, **given: Any) -> None:
     """How likely each link is, given only the degrees.
@@ -223,7 +222,7 @@ def links(input: str, pairs: str | None, everything: bool, **given: Any) -> None
     help="One Parquet table of all links, or a list or CSV matrix for each graph. [parquet]",
 )
 @parameters.of(Settings, "sample")
-@parameters.READING
+@parameters.reading("sample")
 @parameters.CLUSTER
 def sample(input: str, output_format: str, **given: Any) -> None:
     """Write random graphs with the network's degrees.

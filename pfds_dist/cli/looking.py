@@ -33,7 +33,7 @@ def _opened(folder: Folder) -> Any:
 
 @click.command()
 @parameters.INPUT
-@parameters.READING
+@parameters.reading("inspect")
 @parameters.JSON
 def inspect(input: str, as_json: bool, **given: Any) -> None:
     """Show how a file is read, and what is dropped or assumed.
@@ -53,6 +53,7 @@ def inspect(input: str, as_json: bool, **given: Any) -> None:
         **switches_of(network.kind),
         "n_rows": network.n_rows,
         "n_columns": network.n_columns,
+        "weighted": network.weights is not None,
         "max_degree": int(network.degrees.max(initial=0)),
         "isolated_nodes": int((network.degrees == 0).sum()),
         "self_loops_dropped": reading.self_loops_dropped,
@@ -61,6 +62,7 @@ def inspect(input: str, as_json: bool, **given: Any) -> None:
     if as_json:
         more = {
             "columns": reading.columns,
+            "attributes": list(network.attributes),
             "first_links": reading.first_links,
             "notices": reading.notices,
             "warnings": reading.warnings,
@@ -77,6 +79,7 @@ def inspect(input: str, as_json: bool, **given: Any) -> None:
         for name, v in facts.items()
     ]
     rows[1:1] = [("columns", ", ".join(reading.columns))] if reading.columns else []
+    rows += [("attributes", ", ".join(network.attributes))] if network.attributes else []
     arrow = f" {network.kind.sign} "
     rows += [
         ("" if i else "first links", arrow.join(pair)) for i, pair in enumerate(reading.first_links)

@@ -52,7 +52,11 @@ def output(text: str, *, required: bool = True) -> Decorator:
     return click.option("-o", "--output", "store", metavar="OUT", required=required, help=text)
 
 
-READING = group(of(Nature), of(ReadOptions))
+def reading(command: str, *, but: Collection[str] = ()) -> Decorator:
+    """What the input is, and how it is laid out."""
+    return group(of(Nature, command, but=but), of(ReadOptions))
+
+
 CLUSTER = group(
     of(Cluster),
     click.option(

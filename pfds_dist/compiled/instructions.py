@@ -10,8 +10,8 @@ from llvmlite import ir
 from numba import extending, types
 from numba.core import cgutils
 
-LANES = 16
-"""32-bit words in one cache line."""
+LANES = 8
+"""32-bit words in a vector."""
 
 intrinsic: Any = extending.intrinsic  # callers leave out the first argument
 _I32, _I64 = ir.IntType(32), ir.IntType(64)
@@ -64,13 +64,46 @@ def at(typing: Any, array: Any, index: Any) -> Any:
     return array.dtype(array, index), emit
 
 
+@intrinsic
+def pair_at(typing: Any, array: Any, index: Any) -> Any:
+    """The 32-bit elements from `index` on, as one 64-bit word."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        address = builder.bitcast(_address(context, builder, signature, args), _I64.as_pointer())
+        return builder.load(address, align=4)
+
+    return types.uint64(array, index), emit
+
+
+@intrinsic
+def set_pair(typing: Any, array: Any, index: Any, word: Any) -> Any:
+    """The reverse of `pair_at`."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        address = builder.bitcast(_address(context, builder, signature, args), _I64.as_pointer())
+        builder.store(args[2], address, align=4)
+        return context.get_dummy_value()
+
+    return types.void(array, index, types.uint64), emit
+
+
+@intrinsic
+def shifted(typing: Any, word: Any, places: Any) -> Any:
+    """word << places within 32 bits. Numba would widen it to 64."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.shl(*args)
+
+    return types.uint32(types.uint32, types.uint32), emit
+
+
 def _repeated(builder: Any, word: Any) -> Any:
     first = builder.insert_element(_LINE(None), word, _I32(0))
     return builder.shuffle_vector(first, first, _LINE(None))
 
 
 def _line_and_value(context: Any, builder: Any, signature: Any, args: Any) -> tuple[Any, Any]:
-    """The address of 16 words, and the third argument repeated 16 times."""
+    """The address of a vector, and the third argument repeated as often."""
     address = builder.bitcast(_address(context, builder, signature, args), _LINE.as_pointer())
     word = context.cast(builder, args[2], signature.args[2], types.uint32)
     return address, _repeated(builder, word)
@@ -78,7 +111,7 @@ def _line_and_value(context: Any, builder: Any, signature: Any, args: Any) -> tu
 
 @intrinsic
 def matching_lanes(typing: Any, array: Any, index: Any, value: Any) -> Any:
-    """Bit i is set where array[index + i] == value, i < 16."""
+    """Bit i is set where array[index + i] == value, i < 8."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         address, every = _line_and_value(context, builder, signature, args)
@@ -89,23 +122,20 @@ def matching_lanes(typing: Any, array: Any, index: Any, value: Any) -> Any:
 
 
 @intrinsic
-def set_lanes(typing: Any, array: Any, index: Any, value: Any, lanes: Any) -> Any:
-    """array[index + i] = value where bit i of lanes is set."""
+def set_lanes(typing: Any, array: Any, index: Any, value: Any) -> Any:
+    """array[index + i] = value, i < 8."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         address, every = _line_and_value(context, builder, signature, args)
-        bits = builder.trunc(args[3], ir.IntType(LANES))
-        chosen = builder.bitcast(bits, ir.VectorType(ir.IntType(1), LANES))
-        line = builder.select(chosen, every, builder.load(address, align=4))
-        builder.store(line, address, align=4)
+        builder.store(every, address, align=4)
         return context.get_dummy_value()
 
-    return types.void(array, index, value, lanes), emit
+    return types.void(array, index, value), emit
 
 
 @intrinsic
 def or_matching(typing: Any, array: Any, index: Any, value: Any, bits: Any) -> Any:
-    """array[index + i] |= bits where it is value, i < 16."""
+    """array[index + i] |= bits where it is value, i < 8."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         address, every = _line_and_value(context, builder, signature, args)
@@ -118,19 +148,58 @@ def or_matching(typing: Any, array: Any, index: Any, value: Any, bits: Any) -> A
     return types.void(array, index, value, bits), emit
 
 
+def _two_lines(context: Any, builder: Any, signature: Any, args: Any) -> list[Any]:
+    return [
+        builder.bitcast(_address(context, builder, signature, args, place), _LINE.as_pointer())
+        for place in (0, 2)
+    ]
+
+
 @intrinsic
 def copy_lanes(typing: Any, array: Any, index: Any, source: Any, first: Any) -> Any:
-    """array[index + i] = source[first + i], i < 16."""
+    """array[index + i] = source[first + i], i < 8."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        target, origin = (
-            builder.bitcast(_address(context, builder, signature, args, place), _LINE.as_pointer())
-            for place in (0, 2)
-        )
+        target, origin = _two_lines(context, builder, signature, args)
         builder.store(builder.load(origin, align=4), target, align=4)
         return context.get_dummy_value()
 
     return types.void(array, index, source, first), emit
+
+
+@intrinsic
+def or_lanes(typing: Any, array: Any, index: Any, source: Any, first: Any) -> Any:
+    """array[index + i] |= source[first + i], i < 8."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        target, origin = _two_lines(context, builder, signature, args)
+        both = builder.or_(builder.load(target, align=4), builder.load(origin, align=4))
+        builder.store(both, target, align=4)
+        return context.get_dummy_value()
+
+    return types.void(array, index, source, first), emit
+
+
+@intrinsic
+def lower_by(typing: Any, array: Any, index: Any, first: Any, extra: Any) -> Any:
+    """Lower the floats array[index + i] to array[first + i] + extra, i < 16. Whether any fell."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        kind, data = (
+            ir.VectorType(ir.DoubleType(), 16),
+            context.make_array(array)(context, builder, args[0]).data,
+        )
+        target, origin = (
+            builder.bitcast(builder.gep(data, [at]), kind.as_pointer()) for at in args[1:3]
+        )
+        one = builder.insert_element(kind(None), args[3], _I32(0))
+        every = builder.shuffle_vector(one, one, ir.VectorType(_I32, 16)(None))
+        old, new = builder.load(target, align=8), builder.fadd(builder.load(origin, align=8), every)
+        fell = builder.fcmp_ordered("<", new, old)
+        builder.store(builder.select(fell, new, old), target, align=8)
+        return builder.icmp_unsigned("!=", builder.bitcast(fell, ir.IntType(16)), ir.IntType(16)(0))
+
+    return types.boolean(array, types.int64, types.int64, types.float64), emit
 
 
 @intrinsic

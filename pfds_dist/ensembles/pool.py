@@ -63,6 +63,13 @@ class Pool:
             if name.startswith(f"{kind}/")
         }
 
+    def take(self, kind: str) -> dict[str, np.ndarray]:
+        """The same, which the pool then no longer has."""
+        table = self.table(kind)
+        for name in table:
+            del self.columns[f"{kind}/{name}"]
+        return table
+
     def pack(self, *, whole: bool = False) -> Arrays:
         """As a part. A `whole` one gives up the places of its moments, to be smaller."""
         arrays = {name: _joined(pieces) for name, pieces in self.columns.items()}

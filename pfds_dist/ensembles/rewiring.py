@@ -19,6 +19,8 @@ from pfds_dist.ensembles.sampled import (
 )
 from pfds_dist.network.kinds.registry import kind_of
 from pfds_dist.sampling.chain import Chain
+from pfds_dist.sampling.compound import MOST_EXCHANGES
+from pfds_dist.sampling.constraints import Rules
 from pfds_dist.sampling.mixing import FEWEST_SAMPLES, diagnose, is_constant
 from pfds_dist.sampling.pilot import Pace, choose_pace
 from pfds_dist.sampling.schedule import Schedule
@@ -41,6 +43,26 @@ def _by_chain(values: np.ndarray, chain: np.ndarray) -> list[np.ndarray]:
     return np.split(values[order], np.flatnonzero(np.diff(chain[order])) + 1)
 
 
+def _kept_methods(found: Facts) -> str:
+    """How a chain keeps more than the degrees, and how far that is known to be uniform."""
+    if "complete" not in found:
+        return ""
+    text = f" Some steps made up to {MOST_EXCHANGES} swaps at once."
+    if "window" in found:
+        text += (
+            f" Windows of {counted(found['window'], 'step')} that cut the graph apart were undone."
+        )
+    if found["complete"]:
+        return (
+            f"{text} The chain reaches every graph that keeps all this, and is uniform over them."
+        )
+    return (
+        f"{text} The chain is uniform over the graphs that it reaches from the observed one. Single "
+        "swaps do not always reach all that keep this; the longer steps do in all small cases that "
+        "were enumerated, but that is not proven for larger networks."
+    )
+
+
 class _ChainStream(Stream):
     def __init__(self, schedule: Schedule, number: int, chain: Chain) -> None:
         self._schedule, self._number, self._chain = schedule, number, chain
@@ -60,9 +82,11 @@ class _ChainStream(Stream):
         chain.advance(gap)
         return chain.edges()[None]  # a large graph is measured where it lies
 
+    def numbers(self, count: int) -> np.ndarray:
+        return self._schedule.samples(self._number, self.position - count, self.position)
+
     def record(self, batch: Batch, pool: Pool) -> None:
-        count = len(batch)
-        samples = self._schedule.samples(self._number, self.position - count, self.position)
+        count, samples = len(batch), self.numbers(len(batch))
         pool.append("index", {"chain": np.full(count, self._number), "sample": samples})
         pool.append("probe", probes(batch))
         swaps = pool.totals.setdefault("swaps", np.zeros(2))
@@ -82,15 +106,16 @@ class _Rewiring(Sampled):
             cycles = batch.butterflies if ranked.kind.sided else batch.triangles
             return [values[0] for values in (*probes(batch).values(), cycles)]
 
-        return asdict(choose_pace(ranked, watch, s.seed, s.burn_in, s.gap, heed, draft))
+        pace = asdict(choose_pace(ranked, watch, s.seed, s.burn_in, s.gap, heed, draft, s.keep))
+        return {k: v for k, v in pace.items() if k != "window" or Rules.of(s.keep).connected}
 
     def pilot_cost(self, problem: Problem) -> float:
         links, s = problem.classes.links, problem.settings
         points = 0 if s.gap and s.burn_in is not None else 32
         return links * (10 + points * (_swap_cost(links) + 50))
 
-    def bytes_per_link(self) -> int:
-        return 56
+    def bytes_per_link(self, problem: Problem) -> int:
+        return 64 + 128 * Rules.of(problem.settings.keep).narrows
 
     def stem(self, stream: int) -> str:
         return f"chain-{stream}"
@@ -102,10 +127,12 @@ class _Rewiring(Sampled):
         """The chains. Before the pilot has run, a usual gap stands in for its choice."""
         s, gap = problem.settings, problem.settings.gap or _USUAL_GAP
         chosen = Pace(**pace) if pace else Pace(s.burn_in or 5 * gap, gap)
-        return Schedule.of(chosen, problem.classes.links, s.seed, s.chains)
+        return Schedule.of(chosen, problem.classes.links, s.seed, s.chains, s.keep)
 
     def course(self, problem: Problem, pace: Facts) -> Course:
         schedule, swap = self.schedule(problem, pace), _swap_cost(problem.classes.links)
+        if Rules.of(schedule.keep).connected:
+            swap *= 6 + problem.classes.links / schedule.window / 2 * bool(pace)
         lengths, gap = schedule.lengths(problem.settings.samples), schedule.gap
         return Course(lengths, gap * swap, schedule.length, schedule.burn_in * swap, not gap)
 
@@ -131,11 +158,12 @@ class _Rewiring(Sampled):
             pool.table("probe"),
             Pace(**pace).unique,
         )
+        sure = unique and problem.ranked.network.weights is None
         estimates = {name: moments.estimate() for name, moments in pool.moments.items()}
         mixing = {name: diagnose(_by_chain(values, chain)) for name, values in signs.items()}
         for name, defined, values in defined_values(pool, estimates):
             mixing[name] = diagnose(_by_chain(values, chain[defined]))
-            estimates[name] = plain_estimate(values, observed[name], mixing[name].ess, unique)
+            estimates[name] = plain_estimate(values, observed[name], mixing[name].ess, sure)
         attempted, accepted = pool.totals["swaps"]
         stuck = (
             not unique and len(chain) > 1 and is_constant(signs[LINKS]) and accepted < len(chain)
@@ -152,6 +180,8 @@ class _Rewiring(Sampled):
             ),
             "by_statistic": {name: asdict(verdict) for name, verdict in mixing.items()},
         }
+        if (rules := Rules.of(problem.settings.keep)).narrows:
+            found["complete"] = unique or rules.is_complete(problem.ranked.network)
         tables = class_tables(problem.ranked, pool, found["ess"])
         return Outcome(estimates, found, tables, pool.table("index") | pool.table("value"))
 
@@ -165,7 +195,9 @@ class _Rewiring(Sampled):
             figures = f"effective sample size {found['ess']:.0f} of {samples}{rhat}"
             yield (
                 "warning",
-                "The chains have not mixed "
+                "Perhaps no other graph keeps all that was asked. "
+                * ("complete" in found and not found["acceptance"])
+                + "The chains have not mixed "
                 f"({figures if found['acceptance'] else 'no swap was accepted'}), so the "
                 "rewiring Z and p cannot be trusted. Run into a new folder with a larger "
                 f"--gap than {found['gap']:g} and a larger --burn-in than {found['burn_in']:g}.",
@@ -188,18 +220,22 @@ class _Rewiring(Sampled):
             )
 
     def methods(self, found: Facts, record: Facts) -> str:
+        if found["unique"] and record["network"].get("weighted"):
+            return f"The {counted(record['settings']['samples'], 'surrogate')} all have the observed links."
         if found["unique"]:
             return "The ensemble has a single member."
         seeds = ", ".join(str(source["seed"]) for source in record.get("merged", [record]))
         rhat = f" and the largest split R-hat {found['rhat']:.3f}" if found["rhat"] else ""
+        moves = "link swaps" if "complete" in found else kind_of(record["network"]).moves
         text = (
             f"We drew {counted(record['settings']['samples'], 'surrogate')} from "
             f"{counted(found['chains'], 'Markov chain')} of degree-preserving "
-            f"{kind_of(record['network']).moves}, in which refused moves "
+            f"{moves}, in which refused moves "
             f"count as steps (seed {seeds}). Each chain had a burn-in of {found['burn_in']:g} "
             f"attempted swaps per link, and {found['gap']:g} between samples. The smallest "
             f"effective sample size was {found['ess']:,.0f}{rhat}."
         )
+        text += _kept_methods(found)
         if any(
             STATISTICS[name].listing
             for name in record["settings"]["statistics"]
@@ -218,6 +254,7 @@ REWIRING = _Rewiring(
     name="rewiring",
     kinds=("undirected", "directed", "two-mode"),
     pilot="pilot",
+    keeps=True,
     trust=0,
     all_degrees=True,
     look=(0, "-"),

@@ -44,10 +44,14 @@ class Stream:
             self.position += 1
         return edges
 
+    def numbers(self, count: int) -> np.ndarray:
+        """Those of the last samples that it drew, in the whole run."""
+        return np.arange(self.position - count, self.position)
+
     def record(self, batch: Batch, pool: Pool) -> None:
         """Add to the pool what only the stream knows of the graphs that it drew last."""
         own = {"log_weight": self._log_weights} if self._model.weighted else {}
-        pool.append("index", {"sample": np.arange(self.position - len(batch), self.position)} | own)
+        pool.append("index", {"sample": self.numbers(len(batch))} | own)
 
     def save(self) -> Arrays:
         """What spares a later stream the work so far."""
@@ -86,6 +90,8 @@ class Sampled(Ensemble):
     """Its draws have weights, so only single numbers are kept."""
     pilot: str = ""
     """The name of the part that `prepare` fills, if it needs one."""
+    keeps: bool = False
+    """It can keep more than the degrees."""
     draws: ClassVar[bool] = True
 
     @property
@@ -104,7 +110,7 @@ class Sampled(Ensemble):
         """Rough nanoseconds for `prepare`."""
         return 0.0
 
-    def bytes_per_link(self) -> int:
+    def bytes_per_link(self, problem: Problem) -> int:
         """The memory of a task that draws and measures."""
         return 24
 

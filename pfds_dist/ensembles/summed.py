@@ -57,7 +57,7 @@ class Summed(Ensemble):
         """The model's prediction, from its finished sums."""
         classes = problem.classes
         link = link_table(sums[LINK]) if LINK in sums else None
-        prediction = Prediction(classes, link, classes.pairs, classes.wedges)
+        prediction = Prediction(problem.ranked, link, classes.pairs, classes.wedges)
         if self.method:
             prediction.diagnostics["method"] = self.method
         if "triangles" in sums and sums["triangles"].ndim == 1:

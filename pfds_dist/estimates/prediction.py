@@ -8,6 +8,7 @@ import numpy as np
 from pfds_dist.estimates.fluctuations import Fluctuations
 from pfds_dist.estimates.patterns import Counts
 from pfds_dist.network.classes import DegreeClasses
+from pfds_dist.network.ranked import RankedNetwork
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,8 @@ class Estimate:
     se: Any = np.nan
     p: Any = np.nan
     samples: int | None = None
+    lean: Any = None
+    """For a count with an analytic p: its third central moment over its second."""
 
 
 Estimates = dict[str, Estimate]
@@ -28,7 +31,7 @@ Estimates = dict[str, Estimate]
 class Prediction:
     """What an analytic model knows of the ensemble. Statistics take their expectations from it."""
 
-    classes: DegreeClasses
+    ranked: RankedNetwork
     link: np.ndarray | None
     pairs: np.ndarray
     """The ordered pairs of nodes that the model can link, by pair of classes."""
@@ -43,6 +46,11 @@ class Prediction:
     knn: np.ndarray | None = None
     """Only for a model without link likelihoods."""
     diagnostics: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def classes(self) -> DegreeClasses:
+        """The degrees."""
+        return self.ranked.classes
 
     @property
     def counts(self) -> np.ndarray:

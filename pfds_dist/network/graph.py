@@ -11,9 +11,11 @@ import numpy as np
 import pyarrow as pa
 
 from pfds_dist.errors import InputError
+from pfds_dist.network.attributes import Attributes, as_attributes
 from pfds_dist.network.kinds.kind import Kind
 from pfds_dist.network.kinds.registry import kind_of
 from pfds_dist.network.labels import Labels, frozen
+from pfds_dist.network.simplifying import as_pairs, simplify, summed_weights
 from pfds_dist.wording import counted
 
 _MAX_NODES = 2**31 - 1
@@ -36,6 +38,8 @@ class Reading:
     """The links were made up to fit a degree sequence, so nothing was observed."""
     warnings: tuple[str, ...] = ()
     """Those of the notices whose doubt could change the network."""
+    full: bool = False
+    """It is a weighted matrix in which nearly every pair is a link."""
 
 
 def losses(reading: Mapping[str, Any]) -> str:
@@ -51,6 +55,7 @@ class Network:
     `edges` holds pairs of node numbers from 0. Loops and repeats among them are dropped, and
     counted in `reading`. `labels` or `nodes` gives the number of nodes, isolated ones included.
     With `n_rows` it has two modes: so many first nodes are rows, and the others columns.
+    The `weights` of repeated links add up. `attributes` has a value for each node, by name.
 
     >>> network = Network([(0, 1), (1, 0), (2, 1)], labels=["a", "b", "c", "d"])
     >>> network.edges.tolist(), network.degrees.tolist()
@@ -64,6 +69,10 @@ class Network:
     two_mode: bool
     n_rows: int | None
     """None unless it has two modes."""
+    weights: np.ndarray | None
+    """One for each row of `edges`, if it is weighted."""
+    attributes: Attributes
+    """By name, an array with a value for each node, or None."""
     reading: Reading
 
     def __init__(
@@ -74,8 +83,10 @@ class Network:
         nodes: int | None = None,
         directed: bool = False,
         n_rows: int | None = None,
+        weights: Any = None,
+        attributes: Mapping[str, Any] | None = None,
     ) -> None:
-        pairs = _as_pairs(edges)
+        pairs = as_pairs(edges)
         needed = int(pairs.max()) + 1 if len(pairs) else 0
         if labels is not None:
             if nodes is not None and nodes != len(labels):
@@ -88,10 +99,16 @@ class Network:
             raise InputError(f"node numbers must be below {_MAX_NODES:,}; give labels instead")
         self.directed, self.two_mode = bool(directed), n_rows is not None
         self.n_rows = None if n_rows is None else int(n_rows)
+        if self.n_rows is not None and weights is not None:
+            raise InputError("weights are not offered for two-mode networks")
         if self.n_rows is not None:
             pairs = self._rows_first(pairs, self.n_rows)
-        self.edges, loops, repeats = _simplify(pairs, self.kind)
-        self.reading = Reading(self_loops_dropped=loops, duplicates_dropped=repeats)
+        self.edges, loops, repeats = simplify(pairs, self.kind)
+        self.weights = None if weights is None else summed_weights(pairs, weights, self.kind)
+        self.attributes = as_attributes(attributes, self.n_nodes)
+        self.reading = Reading(
+            self_loops_dropped=loops, duplicates_dropped=repeats * (weights is None)
+        )
         self._labels = Labels(labels, self.n_nodes, self.n_rows or 0)
         self._annotations: Mapping[str, Any] = {}
 
@@ -154,9 +171,18 @@ class Network:
         if rows is not None and len(set(nodes)) < len(nodes):
             nodes = np.fromiter(zip(node_modes(self), nodes, strict=True), object, len(nodes))
         graph.add_nodes_from(nodes)
+        for name, values in self.attributes.items():
+            graph.add_nodes_from(
+                (n, {name: v}) for n, v in zip(nodes, values, strict=True) if v is not None
+            )
         for mode, some in enumerate(() if rows is None else (nodes[:rows], nodes[rows:])):
             graph.add_nodes_from(some, bipartite=mode)
-        graph.add_edges_from(nodes[self.edges].tolist())
+        if self.weights is None:
+            graph.add_edges_from(nodes[self.edges].tolist())
+        else:
+            graph.add_weighted_edges_from(
+                zip(*nodes[self.edges.T], self.weights.tolist(), strict=True)
+            )
         return graph
 
     def to_igraph(self) -> Any:
@@ -167,18 +193,26 @@ class Network:
         import igraph
 
         graph = igraph.Graph(n=self.n_nodes, edges=self.edges.tolist(), directed=self.directed)
+        for name, values in self.attributes.items():
+            graph.vs[name] = values.tolist()
+        if self.weights is not None:
+            graph.es["weight"] = self.weights.tolist()
         graph.vs["name"] = self._labels.text.to_pylist()
         if self.n_rows is not None:
             graph.vs["type"] = [node >= self.n_rows for node in range(self.n_nodes)]
         return graph
 
     def to_scipy(self) -> Any:
-        """The adjacency matrix as a SciPy CSR array, in the order of `labels`."""
+        """The adjacency matrix, or that of weights, as a SciPy CSR array, in the order of `labels`."""
         from scipy.sparse import csr_array
 
         arcs = self.edges if self.directed else np.concatenate([self.edges, self.edges[:, ::-1]])
-        ones = np.ones(len(arcs), np.int64)
-        return csr_array((ones, (arcs[:, 0], arcs[:, 1])), shape=(self.n_nodes, self.n_nodes))
+        values = (
+            np.ones(len(arcs), np.int64)
+            if self.weights is None
+            else np.resize(self.weights, len(arcs))
+        )
+        return csr_array((values, (arcs[:, 0], arcs[:, 1])), shape=(self.n_nodes, self.n_nodes))
 
     def biadjacency(self) -> Any:
         """The rows by columns of a two-mode network, as a SciPy CSR array."""
@@ -187,8 +221,11 @@ class Network:
         return self.to_scipy()[: self.n_rows, self.n_rows :]
 
     def __repr__(self) -> str:
-        size = size_text(self.n_nodes, self.n_rows)
-        return f"<Network: {size}, {self.n_links:,} links, {self.kind.name}>"
+        size, weighted = (
+            size_text(self.n_nodes, self.n_rows),
+            ", weighted" * (self.weights is not None),
+        )
+        return f"<Network: {size}, {self.n_links:,} links, {self.kind.name}{weighted}>"
 
     def _count(self, column: int) -> np.ndarray:
         return np.bincount(self.edges[:, column], minlength=self.n_nodes)
@@ -236,6 +273,28 @@ def with_annotations(network: Network, more: Mapping[str, Any]) -> Network:
     return other
 
 
+def with_attributes(network: Network, more: Mapping[str, Any]) -> Network:
+    """The same network, with these too."""
+    other = copy.copy(network)
+    other.attributes = {**network.attributes, **as_attributes(more, network.n_nodes)}
+    return other
+
+
+def subnetwork(network: Network, kept: np.ndarray) -> Network:
+    """The marked nodes, and the links among them."""
+    links, given = kept[network.edges].all(axis=1), network._labels.values
+    other = Network(
+        (np.cumsum(kept) - 1)[network.edges[links]],
+        labels=given.filter(kept) if isinstance(given, pa.Array) else network.labels[kept],
+        directed=network.directed,
+        n_rows=network.n_rows and int(kept[: network.n_rows].sum()),
+        weights=None if network.weights is None else network.weights[links],
+        attributes={name: values[kept] for name, values in network.attributes.items()},
+    )
+    other.reading = network.reading
+    return other
+
+
 def text_labels(network: Network) -> pa.Array:
     """The labels as Arrow text."""
     return network._labels.text
@@ -247,10 +306,11 @@ def stored_labels(network: Network) -> pa.Array | None:
 
 
 def digest(network: Network) -> str:
-    """A checksum of the nodes, their labels and the links."""
+    """A checksum of the nodes, their labels, the links and their weights."""
     state = hashlib.sha256(f"{network.n_nodes},{network.directed},".encode())
     state.update(f"{network.n_rows} rows,".encode() * network.two_mode)
     state.update(network.edges.astype("<i4", copy=False).data)
+    state.update(b"" if network.weights is None else network.weights.astype("<f8").data)
     text = text_labels(network)
     if len(text):
         offsets = np.frombuffer(text.buffers()[1], np.int64)[text.offset :][: len(text) + 1]
@@ -259,10 +319,11 @@ def digest(network: Network) -> str:
     return state.hexdigest()
 
 
-def with_edges(network: Network, edges: np.ndarray) -> Network:
+def with_edges(network: Network, edges: np.ndarray, weights: np.ndarray | None = None) -> Network:
     """A network with the same nodes and degrees, and these links."""
     other = copy.copy(network)
-    other.edges = _simplify(edges, network.kind)[0]
+    other.edges = simplify(edges, network.kind)[0]
+    other.weights = None if weights is None else summed_weights(edges, weights, network.kind)
     other.reading = Reading(source=f"a surrogate of {network.reading.source}")
     return other
 
@@ -272,33 +333,3 @@ def with_reading(network: Network, **changes: Any) -> Network:
     other = copy.copy(network)
     other.reading = replace(network.reading, **changes)
     return other
-
-
-def _as_pairs(edges: Any) -> np.ndarray:
-    try:
-        pairs = np.asarray(edges if hasattr(edges, "shape") else list(edges))
-    except (TypeError, ValueError):
-        raise InputError("edges must be pairs of node numbers") from None
-    if pairs.size == 0:
-        return np.empty((0, 2), np.int32)
-    if pairs.ndim != 2 or pairs.shape[1] != 2 or pairs.dtype.kind not in "iu" or pairs.min() < 0:
-        raise InputError("edges must be pairs of node numbers, counted from 0")
-    return pairs
-
-
-def _simplify(pairs: np.ndarray, kind: Kind) -> tuple[np.ndarray, int, int]:
-    """Sorted distinct links, and the numbers of loops and of repeats dropped."""
-    words = np.empty(len(pairs), "<i8")
-    halves = words.view("<i4").reshape(-1, 2)
-    for start in range(0, len(pairs), 1 << 20):
-        some = slice(start, start + (1 << 20))
-        halves[some, 1], halves[some, 0] = kind.canonical(*pairs[some].T)
-    words.sort()
-    keep = halves[:, 0] != halves[:, 1]
-    loops = len(words) - int(np.count_nonzero(keep))
-    keep[1:] &= words[1:] != words[:-1]
-    if not keep.all():
-        halves = words[keep].view("<i4").reshape(-1, 2)
-    edges = np.empty(halves.shape, np.int32)
-    edges[:, 0], edges[:, 1] = halves[:, 1], halves[:, 0]
-    return frozen(edges), loops, len(pairs) - loops - len(edges)

@@ -65,9 +65,23 @@ class RankedNetwork:
         """The network's links in ranks. Links with the same first end stand together."""
         return self.rank_of_node()[self.network.edges]
 
-    def restore(self, edges: np.ndarray) -> Network:
+    def restore(self, edges: np.ndarray, weights: np.ndarray | None = None) -> Network:
         """The `Network` with these links, given in ranks."""
-        return with_edges(self.network, self.node_of_rank[edges])
+        return with_edges(self.network, self.node_of_rank[edges], weights)
+
+    def strength_places(self, edges: np.ndarray) -> np.ndarray:
+        """Where each end's strength is: at its rank, or for an arc's target after all ranks."""
+        return edges + np.array([0, self.n_nodes * self.kind.ordered])
+
+    def strengths(self, edges: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        """The sums of the weights, by `strength_places`."""
+        places = self.strength_places(edges).ravel()
+        return np.bincount(places, weights.repeat(2), self.n_nodes * (1 + self.kind.ordered))
+
+    def own_strengths(self) -> np.ndarray:
+        """The network's."""
+        assert self.network.weights is not None
+        return self.strengths(self.edges(), self.network.weights)
 
     def class_counts(self) -> np.ndarray:
         """The observed N(k,k'): links by ordered pair of classes."""

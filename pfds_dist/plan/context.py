@@ -12,10 +12,12 @@ from pfds_dist.ensembles.ensemble import Ensemble, Problem
 from pfds_dist.ensembles.registry import ENSEMBLES
 from pfds_dist.ensembles.sampled import Sampled
 from pfds_dist.ensembles.summed import Summed
+from pfds_dist.network.attributes import stored_values
 from pfds_dist.network.graph import Network, annotations, shape_of, stored_labels, with_annotations
 from pfds_dist.network.kinds.registry import switches_of
 from pfds_dist.network.ranked import RankedNetwork
 from pfds_dist.plan.settings import Settings
+from pfds_dist.sampling.weights import Dealer, dealer_for
 from pfds_dist.statistics.batch import Batch, Workspace
 from pfds_dist.statistics.bins import Bins
 from pfds_dist.statistics.custom import CustomStatistic
@@ -25,7 +27,7 @@ from pfds_dist.statistics.statistic import Statistic
 from pfds_dist.store.parts import Arrays, Parts
 
 NETWORK = "network"
-_ANNOTATION = "annotation/"
+_ANNOTATION, _ATTRIBUTE = "annotation/", "attribute/"
 T = TypeVar("T")
 
 
@@ -142,6 +144,10 @@ class Context:
         """Room for one task to measure graphs."""
         return Workspace(self.ranked, self.bins, heed)
 
+    def dealer(self, heed: Callable[[], None]) -> Dealer | None:
+        """What gives surrogates their weights, if the network has any."""
+        return dealer_for(self.ranked, self.settings.seed, self.settings.keep, heed)
+
     def measure(self, batch: Batch, *, custom: bool = True) -> dict[str, np.ndarray]:
         """Every statistic of the run, for each graph of the batch."""
         measures = [s.measure for s in self.statistics] + [c.measure for c in self.custom if custom]
@@ -154,12 +160,23 @@ def pack_network(network: Network) -> Arrays:
     arrays = {"edges": network.edges, "nodes": network.n_nodes, **switches_of(network.kind)}
     arrays |= {"n_rows": network.n_rows} if network.two_mode else {}
     arrays |= {_ANNOTATION + name: values for name, values in annotations(network).items()}
+    arrays |= {_ATTRIBUTE + name: stored_values(v) for name, v in network.attributes.items()}
+    arrays |= {} if network.weights is None else {"weights": network.weights}
     return arrays if labels is None else {**arrays, "labels": labels}
 
 
 def unpack_network(arrays: Arrays) -> Network:
     """The network in a part."""
-    nodes, labels = int(arrays["nodes"]), arrays.get("labels")
-    network = Network(arrays["edges"], labels=labels, nodes=nodes, **shape_of(arrays))
-    found = {k.removeprefix(_ANNOTATION): v for k, v in arrays.items() if k.startswith(_ANNOTATION)}
+    found, attributes = (
+        {name.removeprefix(start): v for name, v in arrays.items() if name.startswith(start)}
+        for start in (_ANNOTATION, _ATTRIBUTE)
+    )
+    network = Network(
+        arrays["edges"],
+        labels=arrays.get("labels"),
+        nodes=int(arrays["nodes"]),
+        weights=arrays.get("weights"),
+        attributes={name: values.to_pylist() for name, values in attributes.items()},
+        **shape_of(arrays),
+    )
     return with_annotations(network, found)

@@ -8,12 +8,15 @@ import numpy as np
 from pfds_dist.ensembles.sampled import Course, Sampled
 from pfds_dist.plan.context import Context, Heed
 from pfds_dist.plan.tasks import Task
+from pfds_dist.sampling.constraints import Rules
+from pfds_dist.sampling.weights import STAGES
 from pfds_dist.statistics.batch import Batch
 from pfds_dist.store.parts import Arrays
 
 _TIMING = "timing"
 _MOST_TIMED_LINKS = 4_000_000  # beyond this a trial takes seconds, and the estimate is as good
 _TIMED_LINKS = 1 << 16
+_FITTING = 20 * STAGES
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,12 @@ class Costs:
     def each(self) -> float:
         """Drawing and measuring."""
         return self.drawing + self.measuring
+
+
+def graph_size(context: Context) -> int:
+    """The numbers that a batch holds for one graph: its links, or its longest array."""
+    widths = (statistic.width(context.ranked) for statistic in context.statistics)
+    return max(context.ranked.network.n_links, len(context.bins) ** 2, *widths)
 
 
 def measuring_estimate(context: Context) -> float:
@@ -46,7 +55,7 @@ class _Timing(Task):
                 listing.tally(batch, {})
 
         measure(Batch(workspace, edges[None]))  # which compiles
-        copies = max(1, _TIMED_LINKS // max(len(edges), len(workspace.bins) ** 2))
+        copies = max(1, _TIMED_LINKS // graph_size(context))
         batch, start = Batch(workspace, np.tile(edges, (copies, 1, 1))), time.perf_counter_ns()
         measure(batch)
         found = {"": (time.perf_counter_ns() - start) / copies}
@@ -65,4 +74,5 @@ def read_costs(context: Context, model: Sampled, course: Course) -> Costs:
     slowness = float(timed.get(model.name, 1))
     measuring = float(timed.get("", measuring_estimate(context)))
     measuring += sum(c.cost + 20.0 * context.ranked.network.n_links for c in context.custom)
+    measuring += _FITTING * context.ranked.network.n_links * Rules.of(context.settings.keep).fitted
     return Costs(course.each * slowness, measuring, course.warm_up * slowness)

@@ -15,7 +15,10 @@ from pfds_dist.plan.context import Context, Heed
 from pfds_dist.plan.segments import StreamTask, split_draft
 from pfds_dist.plan.tasks import Task
 from pfds_dist.readers.formats.delimited import isolated_remark
+from pfds_dist.sampling.constraints import Rules
 from pfds_dist.sampling.schedule import Schedule
+from pfds_dist.sampling.weights import surrogate
+from pfds_dist.statistics.strengths import errors_of
 from pfds_dist.store.encoding import ZarrWriter, to_parquet
 from pfds_dist.store.folder import Folder
 from pfds_dist.store.parts import Arrays
@@ -86,21 +89,30 @@ def edge_list(network: Network) -> bytes:
     for node, name in zip(lone, text_labels(network).take(lone).to_pylist(), strict=True):
         column = network.n_rows is not None and node >= network.n_rows
         text.write(f"{isolated_remark(name, column)}\n".encode())
-    text.write(b"# source\ttarget\n")
+    weights = network.weights
+    text.write(b"# source\ttarget" + b"\tweight" * (weights is not None) + b"\n")
     for start in range(0, network.n_links, 1 << 20):
-        source, target = (names.take(end) for end in network.edges[start : start + (1 << 20)].T)
-        lines = pc.binary_join_element_wise(source, "\t", target, "\n", "")
+        some = slice(start, start + (1 << 20))
+        source, target = (names.take(end) for end in network.edges[some].T)
+        weight = () if weights is None else ("\t", pa.array(weights[some]).cast(pa.string()))
+        lines = pc.binary_join_element_wise(source, "\t", target, *weight, "\n", "")
         text.write(lines.buffers()[2][: pc.sum(pc.binary_length(lines)).as_py()])
     return text.getvalue()
 
 
 def matrix_csv(network: Network) -> bytes:
-    """A matrix of 0 and 1 with labels on both sides."""
+    """A matrix of 0 and 1, or of the weights, with labels on both sides."""
     sides, text = end_nodes(network), io.BytesIO()
     rows, columns = (list(map(csv_text, text_labels(network)[side].to_pylist())) for side in sides)
     matrix, line = network.to_scipy()[sides], np.full(2 * len(columns), ord(","), np.uint8)
     text.write(",".join(['""', *columns]).encode() + b"\n")
     for row, name in enumerate(rows):
+        if network.weights is not None:
+            cells = (
+                f",{value!r}" if value else ",0" for value in matrix[[row]].toarray()[0].tolist()
+            )
+            text.write(f"{name}{''.join(cells)}\n".encode())
+            continue
         line[1::2] = ord("0")
         line[1::2][matrix.indices[matrix.indptr[row] : matrix.indptr[row + 1]]] = ord("1")
         text.write(name.encode() + line.tobytes() + b"\n")
@@ -123,11 +135,15 @@ class WriteSurrogates(StreamTask):
         saved, own = split_draft(draft)
         files = own["files"].to_pylist() if own else []
         waiting, done = list(own.get("waiting", ())), int(own.get("done", 0))
+        weights, errors = list(own.get("weights", ())), list(own.get("errors", ()))
+        dealer, fitted = context.dealer(heed), Rules.of(context.settings.keep).fitted
 
         def written() -> Arrays:
             return {
                 "files": pa.array(files, pa.string()),
                 "waiting": np.array(waiting),
+                "weights": np.array(weights),
+                "errors": np.array(errors),
                 "done": done,
             }
 
@@ -135,19 +151,22 @@ class WriteSurrogates(StreamTask):
         labels, links = text_labels(ranked.network), ranked.network.n_links
         samples = self.schedule.samples(self.stream, 0, self.stop)
         while done < self.stop:
-            network, done = ranked.restore(stream.draw(1)[0]), done + 1
+            network, done = surrogate(ranked, stream.draw(1)[0], dealer, samples[done]), done + 1
+            errors += [errors_of(ranked, network)] if fitted else []
             if self.format in TEXT_FILES:
                 ending, content = TEXT_FILES[self.format]
                 files.append(f"surrogate-{samples[done - 1]:06d}.{ending}")
                 folder.write(files[-1], content(network))
             else:
                 waiting.append(network.edges)
+                weights += [network.weights] if dealer else []
             if waiting and (len(waiting) * links >= _FILE_LINKS or done == self.stop):
                 source, target = (labels.take(end) for end in np.concatenate(waiting).T)
                 numbers = np.repeat(samples[done - len(waiting) : done], links)
-                table = pa.table({"sample": numbers, "source": source, "target": target})
+                columns = {"sample": numbers, "source": source, "target": target}
+                table = pa.table(columns | ({"weight": np.concatenate(weights)} if dealer else {}))
                 files.append(f"edges.parquet/chain-{self.stream:05d}-{len(files):05d}.parquet")
                 folder.write(files[-1], to_parquet(table))
-                waiting.clear()
+                del waiting[:], weights[:]
             pause()
-        return {"files": pa.array(files)}
+        return {"files": pa.array(files), "errors": np.array(errors)}

@@ -14,7 +14,9 @@ from pfds_dist.plan.costs import Costs, measuring_estimate, read_costs
 from pfds_dist.plan.exports import check_room
 from pfds_dist.plan.request import check_read
 from pfds_dist.plan.rounds import first_tasks
+from pfds_dist.plan.settings import Settings
 from pfds_dist.plan.sums import shards
+from pfds_dist.sampling.constraints import Rules
 from pfds_dist.store.encoding import table_file
 
 log = logging.getLogger("pfds_dist")
@@ -42,9 +44,11 @@ def memory_needed(context: Context) -> Memory:
     """An upper estimate for a worker."""
     network = context.ranked.network
     links, nodes, cells = network.n_links, network.n_nodes, len(context.ranked.classes) ** 2
-    per_link = max([24, *(model.bytes_per_link() for model in context.sampled)])
+    per_link = max([24, *(model.bytes_per_link(context.problem) for model in context.sampled)])
     per_link += sum(s.memory for s in context.statistics) + 32 * bool(context.custom)
-    per_task = max(per_link * links + 40 * cells, 120 * cells)
+    per_link += 0 if network.weights is None else 16 + 64 * Rules.of(context.settings.keep).fitted
+    widths = sum(statistic.width(context.ranked) for statistic in context.statistics)
+    per_task = max(per_link * links + 40 * cells + 500 * widths, 120 * cells)
     return Memory(_INTERPRETER + 16 * links + 48 * nodes + 80 * cells, per_task)
 
 
@@ -54,6 +58,17 @@ def check_links(network: Network) -> None:
         raise InputError(f"{network.reading.source} has no links")
 
 
+def check_kept(network: Network, settings: Settings) -> None:
+    """Refuse what cannot be kept of this network, and a full matrix whose links would be rewired."""
+    rules = Rules.of(settings.keep)
+    rules.check(network)
+    if network.reading.full and not any(c.needs == "weighted" for c in rules.constraints):
+        raise InputError(
+            f"{network.reading.source} is a full weighted matrix, whose links leave nothing to "
+            "rewire; give --threshold to keep the heavier ones, or --keep links to move only weights"
+        )
+
+
 def check_request(context: Context) -> None:
     """Refuse what no number of workers could do."""
     classes = context.ranked.classes
@@ -61,6 +76,9 @@ def check_request(context: Context) -> None:
         raise InputError(f"{classes.links:,} links are too many; the limit is {2**31 - 1:,}")
     for model in context.models:
         model.check(context.problem)
+    check_kept(context.ranked.network, context.settings)
+    for statistic in context.statistics:
+        statistic.width(context.ranked)
     for name in annotations(context.ranked.network):
         check_read(name, context.models, context.statistics)
     for name, listing in context.listings.items():

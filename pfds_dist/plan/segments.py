@@ -1,5 +1,6 @@
 """The tasks that walk along a stream of graphs, and measure them."""
 
+import functools
 import math
 import time
 from collections.abc import Callable
@@ -9,7 +10,7 @@ from typing import Any, ClassVar
 from pfds_dist.ensembles.pool import Pool
 from pfds_dist.ensembles.sampled import Sampled, Stream
 from pfds_dist.plan.context import Context, Heed
-from pfds_dist.plan.costs import Costs
+from pfds_dist.plan.costs import Costs, graph_size
 from pfds_dist.plan.tasks import OBSERVED, ReplanError, Report, Task
 from pfds_dist.statistics.batch import Batch
 from pfds_dist.store.parts import Arrays
@@ -121,13 +122,15 @@ class Segment(StreamTask):
         stream, pause = self.open(context, heed, saved, position, pool.pack)
         observed = context.cached(OBSERVED, lambda: parts.require(OBSERVED))
         values, clock, listings = None, _Clock(self), context.listings.values()
-        most = max(1, _BATCH_LINKS // max(context.ranked.network.n_links, len(workspace.bins) ** 2))
+        dealer, most = context.dealer(heed), max(1, _BATCH_LINKS // graph_size(context))
+        same = course.constant and not dealer
         count = 1 if context.custom else clock.batch_size()
-        while count := min(1 if course.constant else count, most, self.stop - stream.position):
+        while count := min(1 if same else count, most, self.stop - stream.position):
             place, started = course.place(self.stream, stream.position), time.perf_counter_ns()
             edges, drawn = stream.draw(count), time.perf_counter_ns()
-            if values is None or not course.constant:  # the only graph is measured once
-                batch = Batch(workspace, edges)
+            if values is None or not same:  # the only graph is measured once
+                deal = dealer and functools.partial(dealer, edges, stream.numbers(count))
+                batch = Batch(workspace, edges, deal)
                 values = context.measure(batch)
             stream.record(batch, pool)
             pool.append("value", {name: v for name, v in values.items() if v.ndim == 1})

@@ -10,12 +10,13 @@ from pfds_dist.ensembles.registry import ENSEMBLES
 from pfds_dist.errors import InputError, unknown_name
 from pfds_dist.network.kinds.registry import DEFAULT
 from pfds_dist.options import Check, declared, option, real, whole
+from pfds_dist.sampling.constraints import CONSTRAINTS
 from pfds_dist.statistics.registry import STATISTICS
 
 AUTO = "auto"
 CHANGEABLE = ("samples", "backbone")
 """The settings in which a run may go on with other values."""
-_IF_SET = ("backbone",)
+_IF_SET = ("keep", "backbone")
 """Records have these only where they are given, so that other runs keep their identity."""
 
 
@@ -52,6 +53,11 @@ def _models(name: str, value: Any) -> tuple[str, ...]:
     if not (names := _listed(name, value)):
         raise InputError("models is empty; name at least one")
     return _known("model", names, ENSEMBLES)
+
+
+def _kept(name: str, value: Any) -> tuple[str, ...]:
+    asked = _known("thing to keep", _listed(name, value), CONSTRAINTS)
+    return tuple(name for name in CONSTRAINTS if name in asked)
 
 
 def _chains(name: str, value: Any) -> int | str:
@@ -127,6 +133,13 @@ class Settings:
         "For the profile: log, exact, or starting degrees such as 1,3,10.",
         "RULE",
         commands=("run",),
+    )
+    keep: tuple[str, ...] = option(
+        (),
+        Check(_kept),
+        f"What surrogates keep besides the degrees: {', '.join(CONSTRAINTS)}.",
+        "A,B",
+        commands=("run", "sample"),
     )
     backbone: float | None = option(
         None,

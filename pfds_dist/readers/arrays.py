@@ -1,13 +1,14 @@
 """Adjacency matrices and edge arrays, however they were stored."""
 
 import collections
+import contextlib
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from pfds_dist.readers.links import Links, named_links
+from pfds_dist.readers.links import Links, end_names, named_links
 from pfds_dist.readers.reader import Reader, excerpt
 from pfds_dist.wording import counted
 
@@ -29,7 +30,7 @@ def matrix_links(
     `columns=None` means the same labels as the rows. A label on both sides is one node.
     `listed` entries were named one by one, so they are links however many there are.
     """
-    present = (entries[2] != 0) & ~np.isnan(entries[2])
+    present = (entries[2] != 0) & (reader.weighted | ~np.isnan(entries[2]))
     row, column, value = (part[present] for part in entries)
     labels, two_mode = rows, reader.two_mode
     if columns is not None:
@@ -60,27 +61,27 @@ def matrix_links(
     symmetric = np.array_equal(forward[one], backward[other])
     triangular = bool((row <= column).all() or (row >= column).all())
     mirrored = symmetric and np.array_equal(value[one], value[other])
-    weights = value[off_diagonal]
+    weights = value[off_diagonal & ~np.isnan(value)]
     weighted = len(weights) > 0 and weights.min() != weights.max()
     cells = len(rows) * (count - len(rows)) if two_mode else count * (count - 1) / (1 + triangular)
     small = count < 4 and (weights == np.floor(weights)).all()
     if two_mode and (value < 0).any() and reader.two_mode and reader.options.threshold is None:
         reader.warn("Negative cells were taken as links; see --threshold.")
-    if (
-        weighted
-        and len(weights) >= _DENSE * cells
-        and not (small or listed)
-        and reader.options.threshold is None
-    ):
+    filled = weighted and len(weights) >= _DENSE * cells and not (small or listed)
+    reader.full = bool(filled and reader.options.threshold is None)
+    if reader.full and not reader.weighted:
         raise reader.error(
             f"this is a dense weighted matrix, with values from {weights.min():g} to "
             f"{weights.max():g}, in which nearly every pair would be a link; give --threshold to "
             "keep the heavier ones"
+            + ", or --weighted --keep links"
+            * (weights.min() > 0 and not two_mode)
         )
     return Links(
         pairs,
         labels,
-        weights=value if weighted or reader.options.threshold is not None else None,
+        weights=value if weighted or reader.reads_weights else None,
+        cells=not listed,
         arcs=False if mirrored else None if symmetric or triangular or two_mode else True,
         mirrored=mirrored,
         is_column=np.arange(count) >= len(rows) if two_mode else None,
@@ -124,8 +125,8 @@ def array_links(array: Any, reader: Reader, *, text: bool) -> Links:
     links.listed = True
     if array.shape[1] == 3:
         links.weighted = True
-        if reader.options.threshold is not None:
-            links.weights = as_weights(array[:, 2], reader)
+        if reader.reads_weights:
+            links.weights = as_weights(array[:, 2], links, reader)
     return links
 
 
@@ -145,12 +146,20 @@ def _unmasked(array: Any, reader: Reader) -> np.ndarray:
     )
 
 
-def as_weights(values: Any, reader: Reader) -> np.ndarray:
+def as_weights(values: Any, links: Links, reader: Reader) -> np.ndarray:
     """Numbers, with NaN for None."""
-    try:
-        return np.array(values, float)
-    except (TypeError, ValueError):
-        raise reader.error("the weights are not all numbers") from None
+    with contextlib.suppress(TypeError, ValueError, OverflowError):
+        if (numbers := np.array(values, float)).ndim == 1:
+            return numbers
+    for at, value in enumerate(values):
+        try:
+            float("nan" if value is None else value)
+        except (TypeError, ValueError, OverflowError):
+            ends = " and ".join(end_names(links, at))
+            raise reader.error(
+                f"the weights are not all numbers: the link of {ends} has {excerpt(value)}"
+            ) from None
+    raise reader.error("the weights are not all numbers")
 
 
 def _adjacency(matrix: Any, reader: Reader, text: bool) -> Links:

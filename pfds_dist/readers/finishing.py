@@ -11,8 +11,27 @@ from pfds_dist.network.graph import Network, losses, text_labels, with_reading
 from pfds_dist.readers.links import Links
 from pfds_dist.readers.modes import note_empty, sort_modes, warn_of_two_modes
 from pfds_dist.readers.reader import Reader, excerpt
+from pfds_dist.readers.weights import kept_pairs
+from pfds_dist.wording import counted
 
 _OBJECTS = ("networkx", "igraph", "dataframe", "array")
+
+
+def _kept(links: Links, directed: bool, reader: Reader) -> Any:
+    """An index of the pairs that are links, by their weights."""
+    kept: Any = slice(None)
+    if (threshold := reader.options.threshold) is not None:
+        if links.weights is None:
+            raise reader.error("--threshold needs weights, and none were found; see --weight")
+        kept = links.weights >= threshold
+        reader.notice(
+            f"{np.sum(~kept):,} entries with no weight of {threshold:g} or more were dropped."
+        )
+    elif reader.weighted:
+        kept = np.ones(len(links.pairs), bool)
+    elif links.weighted or links.weights is not None:
+        reader.notice("Weights are ignored; see --weighted and --threshold.")
+    return kept_pairs(links, kept, directed, reader) if reader.weighted else kept
 
 
 def to_network(
@@ -21,22 +40,17 @@ def to_network(
     """Apply the modes, threshold, direction and node count, and record what was dropped."""
     n_rows = sort_modes(links, reader, transpose) if reader.two_mode else None
     directed = links.directed if directed is None else directed
-    pairs, arcs = links.pairs, np.broadcast_to(links.arcs is None or links.arcs, len(links.pairs))
-    if (threshold := reader.options.threshold) is not None:
-        if links.weights is None:
-            raise reader.error("--threshold needs weights, and none were found; see --weight")
-        keep = links.weights >= threshold
-        reader.notice(
-            f"{np.sum(~keep):,} entries with no weight of {threshold:g} or more were dropped."
-        )
-        pairs, arcs = pairs[keep], arcs[keep]
-    elif links.weighted or links.weights is not None:
-        reader.notice("Weights are ignored; --threshold keeps only the heavier links.")
+    kept = _kept(links, directed, reader)
+    pairs = links.pairs[kept]
+    arcs = np.broadcast_to(links.arcs is None or links.arcs, len(links.pairs))[kept]
+    weights = links.weights[kept] if reader.weighted and links.weights is not None else None
     first = pairs[:5]
     if directed and not arcs.all():
         reader.notice("Links that are declared undirected were read as two arcs each.")
         if not links.mirrored:
-            pairs = np.concatenate([pairs, pairs[~arcs & (pairs[:, 0] != pairs[:, 1]), ::-1]])
+            both = ~arcs & (pairs[:, 0] != pairs[:, 1])
+            pairs = np.concatenate([pairs, pairs[both, ::-1]])
+            weights = None if weights is None else np.append(weights, weights[both])
     elif not directed and links.arcs is not None and arcs.any():
         reader.notice("The input has directed arcs, which were read as undirected; see --directed.")
     if not reader.two_mode and not (directed and arcs.all()):  # arcs keep to their modes
@@ -47,8 +61,21 @@ def to_network(
         ):
             reader.notice(f"Names such as {' and '.join(map(excerpt, twins))} are different nodes.")
     if links.mirrored and not directed:
-        pairs = pairs[pairs[:, 0] <= pairs[:, 1]]
-    network = Network(pairs, labels=_padded(links.labels, reader), directed=directed, n_rows=n_rows)
+        half = pairs[:, 0] <= pairs[:, 1]
+        pairs, weights = pairs[half], None if weights is None else weights[half]
+    labels = _padded(links.labels, reader)
+    attributes = {n: [*v, *[None] * (len(labels) - len(v))] for n, v in links.attributes.items()}
+    network = Network(
+        pairs,
+        labels=labels,
+        directed=directed,
+        n_rows=n_rows,
+        weights=weights,
+        attributes=attributes,
+    )
+    repeats = len(pairs) - network.n_links - network.reading.self_loops_dropped
+    if repeats and weights is not None:
+        reader.notice(f"The weights of {counted(repeats, 'repeated link')} were added up.")
     note_empty(network, reader)
     if reader.format in _OBJECTS and (lost := losses(vars(network.reading))):
         reader.notice(lost)  # nothing else tells the caller of `read_network`
@@ -60,7 +87,8 @@ def to_network(
         columns=reader.columns,
         notices=tuple(reader.notices),
         warnings=tuple(reader.warnings),
-        options=reader.options.given() + (("transpose", True),) * transpose,
+        options=reader.options.given(),
+        full=reader.full,
         first_links=tuple(zip(names[::2], names[1::2], strict=True)),
     )
 

@@ -152,8 +152,9 @@ def frame_links(frame: Any, reader: Reader, *, text: bool = False) -> Links:
         mixed = ends.dtypes.nunique() > 1 and all(kind.kind in "iu" for kind in ends.dtypes)
         links = array_links(ends.to_numpy(object if mixed else None), reader, text=text)
     links.weighted, links.listed = weight is not None, True
-    if weight is not None and options.threshold is not None:
-        links.weights = as_weights(frame.iloc[:, weight].to_numpy(object, na_value=np.nan), reader)
+    if weight is not None and reader.reads_weights:
+        values = frame.iloc[:, weight].to_numpy(object, na_value=np.nan)
+        links.weights = as_weights(values, links, reader)
     elif (named := named_weight(names, pair)) is not None and reader.known is None:
         without_zeros(links, frame.iloc[:, named].eq(0).fillna(False).to_numpy(bool), reader)
     return links

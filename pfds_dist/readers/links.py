@@ -1,14 +1,14 @@
 """Links as a format's module found them."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from pfds_dist.readers.reader import Reader
+from pfds_dist.readers.reader import Reader, excerpt
 from pfds_dist.wording import counted
 
 _LEAST_OF_LENGTH = np.array([0, 0, *(10**i for i in range(1, 9))], np.int32)
@@ -22,6 +22,12 @@ class Links:
     labels: Any
     """A sequence, or an Arrow array of text."""
     weights: np.ndarray | None = None
+    lines: np.ndarray | None = None
+    """That of each weight, where it is known."""
+    cells: bool = False
+    """The pairs are the cells of a matrix."""
+    attributes: dict[str, Any] = field(default_factory=dict)
+    """By name, a value for each node."""
     weighted: bool = False
     """There are weights, though they may not have been read."""
     arcs: bool | np.ndarray | None = None
@@ -107,6 +113,8 @@ def without_link(links: Links, index: int) -> None:
         links.is_column = links.is_column[encoded.dictionary.to_numpy()]
     if links.weights is not None:
         links.weights = np.delete(links.weights, index)
+    if links.lines is not None:
+        links.lines = np.delete(links.lines, index)
 
 
 def without_zeros(links: Links, zero: np.ndarray, reader: Reader) -> None:
@@ -120,6 +128,12 @@ def without_zeros(links: Links, zero: np.ndarray, reader: Reader) -> None:
         if reader.two_mode:
             split_columns(links)
         links.pairs = links.pairs[~zero]
+
+
+def end_names(links: Links, link: int) -> list[str]:
+    """The two nodes of a pair, quoted for a message."""
+    names = taken_labels(links.labels, links.pairs[link])
+    return list(map(excerpt, names.to_pylist() if isinstance(names, pa.Array) else names))
 
 
 def taken_labels(labels: Any, nodes: np.ndarray) -> Any:

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from pfds_dist.network.graph import Network, end_nodes
-from pfds_dist.readers.links import Links, split_columns, taken_labels
+from pfds_dist.readers.links import Links, end_names, split_columns, taken_labels
 from pfds_dist.readers.reader import Reader, excerpt
 from pfds_dist.wording import counted
 
@@ -29,8 +29,7 @@ def declared_columns(modes: Sequence[Any]) -> np.ndarray | None:
 
 
 def _named(links: Links, link: int) -> str:
-    names = taken_labels(links.labels, links.pairs[link])
-    return " and ".join(map(excerpt, names.to_pylist() if isinstance(names, pa.Array) else names))
+    return " and ".join(end_names(links, link))
 
 
 def _sides(pairs: np.ndarray, nodes: int) -> np.ndarray:
@@ -93,6 +92,9 @@ def sort_modes(links: Links, reader: Reader, transpose: bool) -> int:
     pairs = np.argsort(order).astype(np.int32)[links.pairs]
     pairs.sort(axis=1)
     links.pairs, links.labels = pairs, taken_labels(links.labels, order)
+    links.attributes = {
+        name: taken_labels(values, order) for name, values in links.attributes.items()
+    }
     links.arcs, links.directed, links.mirrored = None, False, False
     return len(order) - int(np.count_nonzero(is_column))
 

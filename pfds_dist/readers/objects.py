@@ -93,8 +93,8 @@ def _listed_array(rows: list[Any], reader: Reader) -> np.ndarray:
 
 def _weights(values: list[Any], links: Links, reader: Reader) -> Links:
     links.weighted = any(value is not None for value in values)
-    if links.weighted and reader.options.threshold is not None:
-        links.weights = as_weights(values, reader)
+    if links.weighted and reader.reads_weights:
+        links.weights = as_weights(values, links, reader)
     return links
 
 
@@ -105,6 +105,10 @@ def _networkx(graph: Any, reader: Reader) -> Links:
     modes = declared_columns([mode for _, mode in graph.nodes(data="bipartite")])
     directed = graph.is_directed()
     links = Links(pairs, list(number), arcs=directed, directed=directed, is_column=modes)
+    names = dict.fromkeys(name for _, data in graph.nodes(data=True) for name in data)
+    links.attributes = {
+        name: [v for _, v in graph.nodes(data=name)] for name in names if isinstance(name, str)
+    }
     return _weights([weight for _, _, weight in edges], links, reader)
 
 
@@ -120,5 +124,6 @@ def _igraph(graph: Any, reader: Reader) -> Links:
             reader.notice("Some nodes share a name, so nodes are labelled by their ids.")
     pairs, directed = np.array(graph.get_edgelist(), np.int64).reshape(-1, 2), graph.is_directed()
     links = Links(pairs, labels, arcs=directed, directed=directed, is_column=modes)
+    links.attributes = {name: graph.vs[name] for name in graph.vs.attributes() if name != "name"}
     key = reader.options.weight or "weight"
     return _weights(graph.es[key] if key in graph.es.attributes() else [], links, reader)

@@ -16,6 +16,10 @@ from pfds_dist.readers.registry import FORMATS
 
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "pipe": "|"}
 _NAME_OR_NUMBER = of_type(str | int)
+_ANY = of_type(object)
+_ANNOTATED = ("run", "sample", "inspect", "read")
+FILES = ("attributes", "sets", "pairs")
+"""The options that name one."""
 
 
 def _delimiter(name: str, value: Any) -> str:
@@ -69,15 +73,36 @@ class Nature:
         None, SWITCH, "Rows and columns, or a list's two columns, are separate sets of nodes.", ""
     )
     transpose: bool = option(False, SWITCH, "Exchange the two modes.", "")
+    largest_component: bool = option(False, SWITCH, "Analyse only that.", "")
+    weighted: bool | None = option(
+        None, SWITCH, "Keep the weights. Surrogates get the same ones.", "", commands=_ANNOTATED
+    )
+    attributes: Any = option(
+        None, _ANY, "A table of nodes: labels first, then any columns.", "FILE", commands=_ANNOTATED
+    )
+    group: str | None = option(
+        None,
+        _NAME_OR_NUMBER,
+        "The attribute that sorts nodes into groups.",
+        "NAME",
+        commands=_ANNOTATED,
+    )
+    sets: Any = option(
+        None,
+        _ANY,
+        "Named sets of nodes: GMT, a table of set and node, or one list.",
+        "FILE",
+        commands=("run", "inspect", "read"),
+    )
 
 
 @dataclass(frozen=True)
-class Annotations:
-    """What is asked of its nodes. In a job file these stand at the top."""
+class Selection:
+    """Which pairs are tested. In a job file these stand at the top."""
 
     pairs: Any = option(
         None,
-        of_type(object),
+        _ANY,
         "Test only the pairs of rows in this file.",
         "FILE",
         commands=("pairs",),
@@ -124,7 +149,7 @@ class ReadOptions:
         None, of_type(numbers.Integral, int), "The node count, with isolated nodes.", "N"
     )
     weight: str | int | None = option(
-        None, _NAME_OR_NUMBER, "The column or attribute that the threshold applies to.", "COLUMN"
+        None, _NAME_OR_NUMBER, "The column or attribute of the weights.", "COLUMN"
     )
     threshold: float | None = option(
         None, of_type(numbers.Real, float), "Keep only links of this weight or more.", "X"
@@ -153,13 +178,13 @@ class ReadOptions:
     )
 
     @classmethod
-    def of(cls, values: Mapping[str, Any]) -> ReadOptions:
+    def of(cls, values: Mapping[str, Any], weighted: bool = False) -> ReadOptions:
         """Check the options. None means not given."""
         given = checked(cls, values, "reading option")
         if ("source" in given) != ("target" in given):
             raise InputError("give both --source and --target, or neither")
-        if "weight" in given and "threshold" not in given:
-            raise InputError("--weight needs --threshold: links are kept or dropped, not weighted")
+        if "weight" in given and "threshold" not in given and not weighted:
+            raise InputError("--weight needs --threshold, or --weighted to keep the weights")
         if not math.isfinite(given.get("threshold", 0)):
             raise InputError("the threshold must be a number")
         return cls(**given)

@@ -54,8 +54,15 @@ class Reader:
     warnings: list[str] = field(default_factory=list)
     delimiter: str = ""
     two_mode: bool = False
+    weighted: bool = False
+    full: bool = False
     known: Any = None
     """When pairs of a network are read: its labels, as Arrow text."""
+
+    @property
+    def reads_weights(self) -> bool:
+        """Whether they are kept, or decide which links are."""
+        return self.weighted or self.options.threshold is not None
 
     def error(self, message: str, line: int | None = None) -> InputError:
         """An error that names the file, and the line if there is one."""

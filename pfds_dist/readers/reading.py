@@ -9,20 +9,34 @@ import pyarrow.compute as pc
 
 from pfds_dist.addresses import local_path, redacted
 from pfds_dist.errors import InputError
-from pfds_dist.network.graph import Network, text_labels, with_reading
+from pfds_dist.network.components import component_of_node
+from pfds_dist.network.graph import Network, subnetwork, text_labels, with_reading
 from pfds_dist.options import documented, picked
 from pfds_dist.readers.examples import example_links, generated_network
 from pfds_dist.readers.finishing import to_network
 from pfds_dist.readers.links import Links
+from pfds_dist.readers.node_sets import with_earlier, with_sets
+from pfds_dist.readers.node_tables import with_groups, with_table
 from pfds_dist.readers.objects import object_degrees, object_links, object_margins
-from pfds_dist.readers.read_options import Nature, ReadOptions
+from pfds_dist.readers.read_options import FILES, Nature, ReadOptions
 from pfds_dist.readers.reader import ChoiceError, Reader
 from pfds_dist.readers.recognition import file_links, file_rows
 from pfds_dist.readers.source import fetch, unpack
 from pfds_dist.readers.tables.as_degrees import read_degrees
 from pfds_dist.readers.tables.as_margins import read_margins
+from pfds_dist.readers.tables.fields import Rows
+from pfds_dist.wording import counted
 
 _FOR_ANY_TEXT = ("encoding", "comment")
+_EXCLUSIVE = (
+    ("degrees", "directed", "a degree sequence is undirected"),
+    ("degrees", "weighted", "a degree sequence has no weights"),
+    ("degrees", "largest_component", "a degree sequence has no components"),
+    ("two_mode", "directed", "two modes have no directions"),
+    ("two_mode", "weighted", "weights are not offered for two-mode networks"),
+)
+_SWITCHES = ("directed", "degrees", "two_mode")
+"""A record has these on their own."""
 
 
 @documented(Nature, ReadOptions)
@@ -33,6 +47,11 @@ def read_network(
     degrees: bool = False,
     two_mode: bool | None = None,
     transpose: bool = False,
+    largest_component: bool = False,
+    weighted: bool | None = None,
+    attributes: Any = None,
+    group: str | None = None,
+    sets: Any = None,
     format: str | None = None,
     source: str | int | None = None,
     target: str | int | None = None,
@@ -63,11 +82,86 @@ def read_network(
     Args:
         storage_options: For fsspec, if `graph` is a URL such as s3://.
     """
-    reader = Reader("the graph", ReadOptions.of(picked(ReadOptions, locals())))
-    reader.two_mode = bool(
-        getattr(graph, "two_mode", None) is True if two_mode is None else two_mode
+    given = dict(locals())
+    own = graph if isinstance(graph, Network) else None
+    implied = (
+        {"two_mode": own.two_mode, "weighted": own.weights is not None and not degrees}
+        if own
+        else {}
     )
-    _check_nature(directed, degrees, reader.two_mode, transpose := bool(transpose))
+    nature = Nature(**implied | picked(Nature, given))
+    _check_nature(nature)
+    options = ReadOptions.of(picked(ReadOptions, given), bool(nature.weighted))
+    reader = Reader(
+        "the graph", options, two_mode=bool(nature.two_mode), weighted=bool(nature.weighted)
+    )
+    network = _read(graph, nature, reader, storage_options)
+    if own and (network is not own or nature.largest_component):
+        nature = with_earlier(nature, own)
+    if nature.attributes is not None:
+        network = with_table(
+            network, nature, lambda source: _table(source, network, storage_options)
+        )
+    if nature.largest_component:
+        network = _largest_component(network)
+    if nature.group is not None:
+        network = with_groups(network, str(nature.group))
+    if nature.sets is not None:
+        network = with_sets(
+            network, nature.sets, lambda source: _table(source, network, storage_options)
+        )
+    asked = {
+        n: v
+        for n, v in vars(nature).items()
+        if n not in _SWITCHES and v is not None and v is not False
+    }
+    earlier = dict(own.reading.options if own else ())
+    earlier = {n: v for n, v in earlier.items() if n != "weighted" or nature.weighted}
+    turned = earlier.get("transpose", False) != bool(nature.transpose)
+    every = earlier | dict(network.reading.options) | dict(recorded(asked, storage_options))
+    every = {n: v for n, v in every.items() if n != "transpose" or turned}
+    if own and network is own:
+        return own
+    return with_reading(network, options=tuple(every.items()))
+
+
+def recorded(given: Mapping[str, Any], storage_options: Any) -> tuple[tuple[str, Any], ...]:
+    """Those of these options that a command can repeat."""
+    named = {n: os.fspath(v) if isinstance(v, os.PathLike) else v for n, v in given.items()}
+    return tuple(
+        (name, _shown(value, storage_options) if name in FILES else value)
+        for name, value in named.items()
+        if isinstance(value, str) or (isinstance(value, int) and name not in FILES)
+    )
+
+
+def _largest_component(network: Network) -> Network:
+    piece = component_of_node(network)
+    kept = piece == np.bincount(piece).argmax()
+    if kept.all():
+        return network
+    largest = subnetwork(network, kept)
+    notice = (
+        f"Only the largest of {piece.max() + 1:,} components is analysed, which leaves out "
+        f"{counted(int(np.sum(~kept)), 'node')} and {counted(network.n_links - largest.n_links, 'link')}."
+    )
+    return with_reading(largest, notices=(*network.reading.notices, notice))
+
+
+def _side_file(address: Any, network: Network, storage_options: Any) -> tuple[bytes, Reader]:
+    """A file about a network's nodes. It is read as the network's was, as far as that concerns any text."""
+    shared = {name: value for name, value in network.reading.options if name in _FOR_ANY_TEXT}
+    reader = Reader(_shown(os.fspath(address), storage_options), ReadOptions(**shared))
+    return unpack(fetch(os.fspath(address), reader, storage_options), reader.name, reader), reader
+
+
+def _table(address: Any, network: Network, storage_options: Any) -> tuple[Rows, Reader]:
+    data, reader = _side_file(address, network, storage_options)
+    return file_rows(data, reader), reader
+
+
+def _read(graph: Any, nature: Nature, reader: Reader, storage_options: Any) -> Network:
+    directed, degrees, transpose = nature.directed, nature.degrees, bool(nature.transpose)
     if isinstance(graph, str | os.PathLike):
         address = os.fspath(graph)
         reader.name = _shown(address, storage_options)
@@ -100,11 +194,13 @@ def read_network(
     if not isinstance(graph, Network):
         return to_network(object_links(graph, reader), reader, directed, transpose)
     same = directed in (None, graph.directed) and reader.two_mode == graph.two_mode
+    same = same and reader.weighted == (graph.weights is not None)
     if same and reader.options == ReadOptions() and not transpose:
         return graph
     reader.name, reader.format = graph.reading.source, graph.reading.format
     reader.notices, reader.warnings = list(graph.reading.notices), list(graph.reading.warnings)
     links = Links(graph.edges, graph.labels, arcs=graph.directed, directed=graph.directed)
+    links.weights, links.attributes = graph.weights, dict(graph.attributes)
     if graph.n_rows is not None:
         links.is_column = np.arange(graph.n_nodes) >= graph.n_rows
     if reader.two_mode:
@@ -115,29 +211,26 @@ def read_network(
     return to_network(links, reader, directed, transpose)
 
 
-def _check_nature(directed: bool | None, degrees: bool, two_mode: bool, transpose: bool) -> None:
-    if degrees and directed:
-        raise InputError("a degree sequence is undirected; give --degrees or --directed, not both")
-    if two_mode and directed:
-        raise InputError("two modes have no directions; give --two-mode or --directed, not both")
-    if transpose and not two_mode:
+def _check_nature(nature: Nature) -> None:
+    for one, other, reason in _EXCLUSIVE:
+        if getattr(nature, one) and getattr(nature, other):
+            flags = " or ".join(f"--{name.replace('_', '-')}" for name in (one, other))
+            raise InputError(f"{reason}; give {flags}, not both")
+    if nature.transpose and not nature.two_mode:
         raise InputError("--transpose exchanges the two modes, so it needs --two-mode")
 
 
 def listed_pairs(
     pairs: Any, network: Network, storage_options: Any, among: tuple[slice, slice]
 ) -> tuple[np.ndarray, list[str]]:
-    """The nodes in a file or list of pairs, with repeats, each end `among` some; and the notices.
-
-    A file is read as the network's was, as far as that concerns any text.
-    """
-    shared = {name: value for name, value in network.reading.options if name in _FOR_ANY_TEXT}
-    reader = Reader("the pairs", ReadOptions(**shared), known=text_labels(network).cast("string"))
+    """The nodes in a file or list of pairs, with repeats, each end `among` some; and the notices."""
+    known = text_labels(network).cast("string")
     if isinstance(pairs, str | os.PathLike):
-        reader.name = _shown(os.fspath(pairs), storage_options)
-        data = fetch(os.fspath(pairs), reader, storage_options)
-        links = file_links(unpack(data, reader.name, reader), reader)
+        data, reader = _side_file(pairs, network, storage_options)
+        reader.known = known
+        links = file_links(data, reader)
     else:
+        reader = Reader("the pairs", ReadOptions(), known=known)
         links = object_links(pairs, reader)
     names, ends = text_labels(Network([], labels=links.labels)), []
     for nodes, listed in zip(among, links.pairs.T, strict=True):
@@ -191,5 +284,5 @@ def _unobserved(degrees: Any, reader: Reader, transpose: bool) -> Network:
         columns=reader.columns,
         notices=tuple(reader.notices),
         warnings=tuple(reader.warnings),
-        options=reader.options.given() + (("transpose", True),) * transpose,
+        options=reader.options.given(),
     )

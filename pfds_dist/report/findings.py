@@ -18,7 +18,7 @@ from pfds_dist.wording import counted, number, z_text
 
 @dataclass(frozen=True)
 class Finding:
-    """One sentence, and its verdict: "more", "less", "explained", or "" if there is none."""
+    """One sentence, and its verdict: "more", "less", "explained", "fixed", or "" if there is none."""
 
     text: str
     verdict: str = ""
@@ -32,13 +32,13 @@ def _to_the_spread(value: float, sd: float) -> str:
     return f"{value:,.{max(0, 1 - math.floor(math.log10(sd)))}f}"
 
 
-def _scalar(row: Any, q: float | None, statistics: list[Statistic]) -> Finding:
+def _scalar(row: Any, q: float | None, statistics: list[Statistic], null: str) -> Finding:
     name, model = row.statistic, model_named(row.model)
     noun = next((s.nouns[name] for s in statistics if name in s.nouns), None)
     meaning = next((s.meanings[name] for s in statistics if name in s.meanings), "")
     spread = f" +/- {_to_the_spread(row.sd, row.sd)}" if row.sd > 0 else ""
     expected = _to_the_spread(row.mean, row.sd) + spread
-    giver = "the degrees alone give" if model.all_degrees else f"the model {row.model} gives"
+    giver = f"{null} give" if model.all_degrees else f"the model {row.model} gives"
     title = name.capitalize() if meaning and not noun else name
     title = next((s.titles[name] for s in statistics if name in s.titles), title)
     if math.isnan(row.mean):
@@ -71,19 +71,21 @@ def _scalar(row: Any, q: float | None, statistics: list[Statistic]) -> Finding:
     return Finding(f"{seen}, where {giver} {expected}{brackets}.", verdict, meaning)
 
 
-def _cells(table: pd.DataFrame, what: str, place: str) -> Iterator[Finding]:
+def _cells(table: pd.DataFrame, what: str, place: str, null: str) -> Iterator[Finding]:
     """For a table of many comparisons: how many stand out, and the strongest."""
     rows = table[(table["model"] == best_model(table)) & table["z"].notna()]
     if rows.empty:
         return
     tested = rows["q"].notna().any()
     out = rows[rows["q"] <= LEVEL] if tested else rows[rows["z"].abs() >= 3]
-    rule = f"q <= {LEVEL}" if tested else f"|Z| >= 3 under {rows['model'].iloc[0]}"
+    model = model_named(rows["model"].iloc[0])
+    rule = f"q <= {LEVEL}" if tested else "|Z| >= 3"
+    rule += f" under {model.name}" * (not model.draws or not tested)
     top = (out if len(out) else rows).loc[lambda r: r["z"].abs().idxmax()]
     gap = f"{number(top['observed'], 3)}, where {number(top['mean'], 3)} is expected"
     text = (
         f"{len(out) or 'None'} of {counted(len(rows), what)} "
-        f"{'differs' if len(out) < 2 else 'differ'} from what the degrees give ({rule})."
+        f"{'differs' if len(out) < 2 else 'differ'} from what {null.removesuffix(' alone')} give ({rule})."
     )
     verdict = "differs" if len(out) else "explained" if abs(top["z"]) < 4 else ""
     yield Finding(
@@ -94,16 +96,24 @@ def _cells(table: pd.DataFrame, what: str, place: str) -> Iterator[Finding]:
 def findings(result: StoredResult) -> list[Finding]:
     """What a reader should take away."""
     rows, statistics = leading_rows(result.summary), statistics_of(result)
+    fixed = [s for s in statistics if s.name in result.diagnostics.get("fixed", ())]
+    rows = [row for row in rows if not any(row.statistic in s.rows for s in fixed)]
+    statistics = [statistic for statistic in statistics if statistic not in fixed]
+    more = result.record["settings"].get("keep") or result.record["network"].get("weighted")
+    null = "the surrogates" if more else "the degrees alone"
     many = sum(not math.isnan(row.p) for row in rows) > 5
     q = q_values(np.array([row.p for row in rows], float))
     found = [
-        _scalar(row, value if many else None, statistics)
+        _scalar(row, value if many else None, statistics, null)
         for row, value in zip(rows, q, strict=True)
     ]
     for statistic in statistics:
         found += [Finding(*pair) for pair in statistic.findings(result.diagnostics)]
         if statistic.comparisons and len(table := result.table(statistic.name)):
-            found += _cells(*statistic.comparisons(table))
+            found += _cells(*statistic.comparisons(table), null)
     if many:  # in a long list, what stands out comes first
         found.sort(key=lambda finding: finding.verdict in ("", "explained"))
-    return found
+    return found + [
+        Finding(f"{s.name.capitalize()} is fixed by what the surrogates keep.", "fixed")
+        for s in fixed
+    ]

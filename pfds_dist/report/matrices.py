@@ -10,6 +10,7 @@ from pfds_dist import drawing
 from pfds_dist.network.graph import Network, end_nodes
 from pfds_dist.network.ranked import RankedNetwork
 from pfds_dist.results.stored import StoredResult
+from pfds_dist.sampling.constraints import CONSTRAINTS
 from pfds_dist.sampling.pilot import Pace
 from pfds_dist.sampling.schedule import Schedule
 from pfds_dist.statistics.statistic import Picture
@@ -22,9 +23,10 @@ _SECTION = "The data, and chance"
 def _surrogate(result: StoredResult) -> Network:
     """The run's first, if it has any."""
     ranked, found = RankedNetwork(result.network), result.diagnostics.get("rewiring", {})
-    pace = Pace(found.get("burn_in", 20), found.get("gap", 1))
-    schedule = Schedule.of(pace, result.network.n_links, result.seed * bool(found), 1)
-    return ranked.restore(next(schedule.graphs(ranked, 1)))
+    pace = Pace(found.get("burn_in", 20), found.get("gap", 1), window=found.get("window", 1))
+    keep = [name for name in result.record["settings"].get("keep", ()) if CONSTRAINTS[name].narrows]
+    schedule = Schedule.of(pace, result.network.n_links, result.seed * bool(found), 1, keep)
+    return next(schedule.networks(ranked, 1))
 
 
 def _draw_matrix(network: Network, ax: Any) -> Any:

@@ -14,7 +14,7 @@ import jinja2
 from pfds_dist.network.graph import size_text
 from pfds_dist.report import provenance, text
 from pfds_dist.report.findings import findings
-from pfds_dist.report.views import leading_rows, shortlists, statistics_of, view_of
+from pfds_dist.report.views import kept_text, leading_rows, shortlists, statistics_of, view_of
 from pfds_dist.results.stored import StoredResult
 from pfds_dist.statistics.statistic import Picture
 from pfds_dist.store.record import REPORT
@@ -114,6 +114,7 @@ def _content(result: StoredResult) -> dict[str, Any]:
         "about": about,
         "kind": result.kind,
         "size": size_text(about["nodes"], about.get("n_rows")),
+        "kept": kept_text(result),
         "shortlists": shortlists(result),
         "title": os.path.basename(about["source"]) or about["source"],
         "findings": findings(result),

@@ -8,9 +8,10 @@ from pfds_dist.network.graph import size_text
 from pfds_dist.network.kinds.registry import switches_of
 from pfds_dist.options import declared, picked
 from pfds_dist.plan.settings import Settings
-from pfds_dist.readers.read_options import Annotations, Nature
-from pfds_dist.report.views import models_of, statistics_of
+from pfds_dist.readers.read_options import Nature, Selection
+from pfds_dist.report.views import kept_text, models_of, statistics_of
 from pfds_dist.results.stored import StoredResult
+from pfds_dist.sampling.constraints import Rules
 from pfds_dist.wording import counted
 
 
@@ -19,6 +20,7 @@ def methods(result: StoredResult) -> str:
     record, about, kind = result.record, result.record["network"], result.kind
     subject = "degree sequence" if about["degrees_only"] else f"{kind.name} network"
     size = size_text(about["nodes"], about.get("n_rows"))
+    rules = Rules.of(record["settings"].get("keep", ()))
     sentences: dict[str, list[str]] = {}  # models with the same sentence share it
     for model in models_of(result):
         if text := model.methods(result.diagnostics.get(model.name, {}), record):
@@ -26,8 +28,9 @@ def methods(result: StoredResult) -> str:
     return " ".join(
         [
             f"The {subject} ({size}, {counted(about['links'], 'link')}) "
-            f"was compared with the uniform ensemble of {kind.graphs} with the same {kind.kept}, "
+            f"was compared with {'an' if rules.constraints else 'the uniform'} ensemble of {kind.graphs} with the same {kind.kept}, "
             f"using pfds-dist {record['versions']['pfds-dist']}.",
+            *filter(None, [kept_text(result), *(c.methods for c in rules.constraints)]),
             *(text.replace("{models}", ", ".join(names)) for text, names in sentences.items()),
             *(statistic.methods for statistic in statistics_of(result) if statistic.methods),
         ]
@@ -65,9 +68,7 @@ def command(result: StoredResult) -> str:
     outputs = [f"out-{i + 1}" for i in range(len(sources))] if "merged" in record else ["out"]
     for source, output in zip(sources, outputs, strict=True):
         if in_memory:
-            given = (
-                options | picked(Nature, about["options"]) | picked(Annotations, about["options"])
-            )
+            given = options | picked(Nature, about["options"]) | picked(Selection, about["options"])
             arguments = ", ".join(f"{key}={value!r}" for key, value in (given | source).items())
             lines.append(f"pfds.{verb}(graph, {arguments}, store={output!r})")
         else:

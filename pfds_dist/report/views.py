@@ -9,6 +9,7 @@ from pfds_dist.ensembles.ensemble import Ensemble
 from pfds_dist.ensembles.registry import ENSEMBLES
 from pfds_dist.errors import InputError
 from pfds_dist.results.stored import StoredResult
+from pfds_dist.sampling.constraints import Rules
 from pfds_dist.statistics.registry import STATISTICS
 from pfds_dist.statistics.statistic import Shortlist, Statistic, View
 
@@ -34,6 +35,14 @@ def shortlists(result: StoredResult) -> list[Shortlist]:
     return [
         found for s in statistics_of(result) for found in s.shortlists(result.table) if found.rows
     ]
+
+
+def kept_text(result: StoredResult) -> str:
+    """What the surrogates keep besides the degrees, as a sentence, if anything."""
+    about = result.record["network"]
+    kept = Rules.of(result.record["settings"].get("keep", ())).kept(about)
+    kept += ["the weights, which are shuffled over the links"] * bool(about.get("weighted"))
+    return f"The surrogates also keep {'; and '.join(kept)}." * bool(kept)
 
 
 def best_model(table: pd.DataFrame) -> str:

@@ -3,13 +3,24 @@
 from collections.abc import Mapping
 
 import numpy as np
+import pyarrow as pa
 
-from pfds_dist.network.graph import stored_labels
+from pfds_dist.network.attributes import stored_values
+from pfds_dist.network.graph import Network, annotations, stored_labels, text_labels
 from pfds_dist.network.ranked import RankedNetwork
 from pfds_dist.store.encoding import ARRAYS, ZarrWriter
 
 _PAIR = ("class1", "class2")
 _TABLES = ("link_likelihood", "link_likelihood_se", "counts", "counts_sd")
+
+
+def attribute_table(network: Network) -> pa.Table:
+    """Each node's label, and then its attributes."""
+    key = "node" + "_" * max(
+        (len(n) - 3 for n in network.attributes if n.rstrip("_") == "node"), default=0
+    )
+    values = {name: stored_values(column) for name, column in network.attributes.items()}
+    return pa.table({key: text_labels(network), **values})
 
 
 class ArrayWriter:
@@ -25,6 +36,10 @@ class ArrayWriter:
             ("node",),
             np.arange(network.n_nodes) if labels is None else labels.to_numpy(False),
         )
+        if network.weights is not None:
+            add("weights", ("link",), network.weights)
+        if "group" in (asked := annotations(network)):
+            add("node_group", ("node",), asked["group"])
         add("node_class", ("node",), ranked.class_of_node.astype(np.int32))
         add("class_size", ("degree_class",), classes.size)
         for name in dict.fromkeys(["degree", *classes.kind.distributions.values()]):

@@ -1,14 +1,13 @@
 """From the parts of a finished run to its tables, arrays and diagnostics."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pfds_dist import units
 from pfds_dist.analytic.partition import log_z0, log_z1
 from pfds_dist.ensembles.ensemble import Ensemble, Outcome
 from pfds_dist.ensembles.pool import Pool
@@ -16,13 +15,15 @@ from pfds_dist.ensembles.sampled import Sampled
 from pfds_dist.ensembles.summed import Summed
 from pfds_dist.estimates.prediction import Estimate, Estimates
 from pfds_dist.estimates.significance import significance_profile, z_score
+from pfds_dist.network.graph import annotations
 from pfds_dist.plan.context import Context
 from pfds_dist.plan.exports import edge_list
 from pfds_dist.plan.gathering import total_name
 from pfds_dist.plan.listings import conclusions
-from pfds_dist.plan.sums import left_out, read_sums
+from pfds_dist.plan.sums import read_sums
 from pfds_dist.plan.tasks import OBSERVED, read_pace
-from pfds_dist.results.arrays import ArrayWriter
+from pfds_dist.results.arrays import ArrayWriter, attribute_table
+from pfds_dist.results.notes import fixed_statistics, run_notes
 from pfds_dist.store.encoding import release_memory, table_file, to_parquet
 from pfds_dist.store.record import Record
 
@@ -37,10 +38,22 @@ def read_pool(context: Context, model: Sampled) -> Pool:
     return pool
 
 
-def _outcome(context: Context, model: Ensemble, observed: Mapping[str, np.ndarray]) -> Outcome:
+def _sampled_outcome(context: Context, model: Sampled, observed: dict[str, np.ndarray]) -> Outcome:
+    """The numbers that depend on the ensemble replace their parts, in `observed` too."""
+    pool, pace = read_pool(context, model), read_pace(context, model)
+    values = pool.take("value")
+    checks = {name: values.pop(name) for s in context.statistics for name in s.checks}
+    for derive in [statistic.derive for statistic in context.statistics if statistic.derive]:
+        derive(observed, samples := dict(values))
+        derive(values, samples)
+    pool.append("value", values)
+    outcome = model.outcome(context.problem, pool, observed, pace)
+    return replace(outcome, samples=outcome.samples and outcome.samples | checks)
+
+
+def _outcome(context: Context, model: Ensemble, observed: dict[str, np.ndarray]) -> Outcome:
     if isinstance(model, Sampled):
-        pool, pace = read_pool(context, model), read_pace(context, model)
-        return model.outcome(context.problem, pool, observed, pace)
+        return _sampled_outcome(context, model, observed)
     assert isinstance(model, Summed)
     sums = read_sums(context, model)
     return model.outcome(context.problem, sums, context.statistics, context.bins)
@@ -52,6 +65,7 @@ def combine(context: Context, record: Record) -> tuple[dict[str, bytes], Record]
     observed = {
         name: value.astype(float) if seen else np.full(value.shape, np.nan)
         for name, value in context.parts.require(OBSERVED).items()
+        if not any(name in statistic.checks for statistic in context.statistics)
     }
     arrays = ArrayWriter(context.ranked, [m.name for m in context.models if m.gives_links], seen)
     outcomes: dict[str, Outcome] = {}
@@ -83,31 +97,21 @@ def combine(context: Context, record: Record) -> tuple[dict[str, bytes], Record]
         diagnostics["log_z0"] = log_z0(classes.nodes)
         diagnostics["log_z1"] = log_z1(classes.nodes, classes.links)
     for statistic in context.statistics:
-        if statistic.table:
-            diagnostics |= statistic.diagnose(tables[statistic.name], classes)
+        diagnostics |= statistic.diagnose(tables, context.ranked)
+    if fixed := fixed_statistics(context):
+        diagnostics["fixed"] = fixed
+    if "attributes" in (asked := annotations(context.ranked.network)) or "group" in asked:
+        tables["attributes"] = attribute_table(context.ranked.network)
     files, listed, told = arrays.files(), {}, []
     for conclusion, checksums in conclusions(context):
         diagnostics |= conclusion.diagnostics
         tables |= conclusion.tables
         files |= {name: edge_list(network) for name, network in conclusion.networks.items()}
         listed |= checksums
-        told += [{"model": "", "level": level, "text": text} for level, text in conclusion.notes]
+        told += conclusion.notes
     diagnostics = _plain(diagnostics)
-    doubts = record["network"].get("warnings", ())
-    notes = [{"model": "", "level": "warning", "text": doubt} for doubt in doubts]
-    if trusted[0].all_degrees and not np.isnan(context.ranked.forced()).any():
-        text = f"{classes.kind.unique}, so they explain everything and Z is undefined."
-        notes.append({"model": trusted[0].name, "level": "warning", "text": text})
-    notes += _undefined_notes(tables["summary"], context.settings.samples)
-    notes += [
-        {"model": model.name, "level": level, "text": text}
-        for model in trusted
-        for level, text in model.notes(diagnostics.get(model.name, {}), context.settings.samples)
-    ]
-    notes += [*told, *_skipped_notes(context)]
-    if unreported := [name for name in observed if not any(name in e for e in estimates.values())]:
-        text = f"None of the chosen models defines {', '.join(unreported)}."
-        notes.append({"model": "", "level": "info", "text": text})
+    unreported = [name for name in observed if not any(name in e for e in estimates.values())]
+    notes = run_notes(context, record, diagnostics, tables["summary"], told, unreported)
     files |= {table_file(name): to_parquet(table) for name, table in tables.items()}
     return files, {"diagnostics": diagnostics, "notes": notes} | (
         {"listed": listed} if listed else {}
@@ -128,28 +132,6 @@ def _summary(
     return frame.astype(kinds)
 
 
-def _undefined_notes(summary: pd.DataFrame, samples: int) -> Iterator[dict[str, str]]:
-    """Of statistics that had no finite value for some surrogates, or for any but the network."""
-    for row in summary[summary["samples"].notna()].itertuples():
-        valued = row.samples if np.isfinite(row.mean) else samples * np.isnan(row.observed)
-        if valued < samples:
-            text = (
-                f"{row.statistic} was infinite or undefined in {samples - valued:,} of {samples:,} "
-                f"samples of {row.model}. Its mean, Z and p are of the other {valued:,} alone."
-            )
-            yield {"model": row.model, "level": "warning", "text": text}
-
-
-def _skipped_notes(context: Context) -> Iterator[dict[str, str]]:
-    for model in context.summed:
-        for statistic, nanoseconds in left_out(context, model).items():
-            text = (
-                f"{model.name} leaves out {statistic}, which would add about "
-                f"{units.duration(nanoseconds / 1e9)}. Ask for them with --statistics {statistic}."
-            )
-            yield {"model": model.name, "level": "info", "text": text}
-
-
 def _statistic_tables(
     context: Context, observed: Mapping[str, np.ndarray], estimates: Mapping[str, Estimates]
 ) -> dict[str, pd.DataFrame]:
@@ -161,13 +143,11 @@ def _statistic_tables(
         unknown = Estimate(np.full(observed[name].shape, np.nan))
         frames = []
         for model, found in estimates.items():
-            columns = rows(
-                context.ranked.classes, context.bins, observed[name], found.get(name, unknown)
-            )
+            columns = rows(context.ranked, context.bins, observed[name], found.get(name, unknown))
             frame = pd.DataFrame(columns)
             frame.insert(statistic.keys, "model", model)
             frames.append(frame if name in found else frame[:0])
-        tables[name] = pd.concat(frames, ignore_index=True)
+        tables[statistic.table_name] = pd.concat(frames, ignore_index=True)
     return tables
 
 

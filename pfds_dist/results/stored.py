@@ -11,9 +11,10 @@ import pandas as pd
 
 from pfds_dist.errors import InputError, StoreError, unknown_name
 from pfds_dist.estimates.correlations import correlation_profile, profile_z_score
-from pfds_dist.network.graph import Network, Reading, shape_of, with_reading
+from pfds_dist.network.graph import Network, Reading, shape_of, with_annotations, with_reading
 from pfds_dist.network.kinds.kind import Kind
 from pfds_dist.network.kinds.registry import kind_of
+from pfds_dist.statistics.registry import STATISTICS
 from pfds_dist.store.encoding import ARRAYS, from_parquet, from_zarr, release_memory, table_file
 from pfds_dist.store.folder import Folder
 from pfds_dist.store.record import Record, read_checked, read_record
@@ -39,6 +40,11 @@ class StoredResult:
 
     def table(self, name: str) -> pd.DataFrame:
         """The table of this name, such as "rich-club"; an empty one if there is none."""
+        name = (
+            STATISTICS[name].table_name
+            if name in self.record["settings"]["statistics"] and name in STATISTICS
+            else name
+        )
         every = (*self.record["files"], *self.record.get("listed", ()))
         files = [file for file in every if file.partition("/")[0] == table_file(name)]
         return from_parquet(*map(self._read, files)) if files else pd.DataFrame()
@@ -90,7 +96,14 @@ class StoredResult:
         edges, labels = self.arrays["edges"].values, self.arrays["labels"].values
         about = self.record["network"]
         reading = {f.name: _frozen(about[f.name]) for f in fields(Reading) if f.name in about}
-        return with_reading(Network(edges, labels=labels, **shape_of(about)), **reading)
+        weights, table = self.arrays.get("weights"), self.table("attributes").iloc[:, 1:]
+        attributes = {str(name): values for name, values in table.convert_dtypes().items()}
+        network = Network(
+            edges, labels=labels, weights=weights, attributes=attributes, **shape_of(about)
+        )
+        if "node_group" in self.arrays:
+            network = with_annotations(network, {"group": self.arrays["node_group"].values})
+        return with_reading(network, **reading)
 
     @property
     def kind(self) -> Kind:

@@ -5,15 +5,17 @@ turn. So sample s is the same graph however many samples are asked for, and whoe
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from pfds_dist.compiled.streams import stream_key
+from pfds_dist.network.graph import Network
 from pfds_dist.network.ranked import RankedNetwork
 from pfds_dist.sampling.chain import Chain
 from pfds_dist.sampling.pilot import Pace
+from pfds_dist.sampling.weights import dealer_for, surrogate
 
 
 @dataclass(frozen=True)
@@ -27,15 +29,19 @@ class Schedule:
     """Chains in a group."""
     length: int
     """Samples in a full chain."""
+    keep: tuple[str, ...] = ()
+    window: int = 1
 
     @classmethod
-    def of(cls, pace: Pace, links: int, seed: int, width: int) -> "Schedule":
+    def of(
+        cls, pace: Pace, links: int, seed: int, width: int, keep: Sequence[str] = ()
+    ) -> "Schedule":
         """Chains long enough that burn-in is 4% of each, and that small networks make few tasks."""
         burn_in, gap = math.ceil(pace.burn_in * links), math.ceil(pace.gap * links)
         length = max(
             100, math.ceil(24 * burn_in / max(gap, 1)), min(5000, 5 * 10**7 // max(gap, 1))
         )
-        return cls(seed, burn_in, gap, width, length)
+        return cls(seed, burn_in, gap, width, length, tuple(keep), pace.window)
 
     def lengths(self, samples: int) -> list[int]:
         """How many of the first `samples` samples each chain makes."""
@@ -62,10 +68,13 @@ class Schedule:
     ) -> Chain:
         """A chain before its burn-in, or in a state that it had after this many steps."""
         key = stream_key(self.seed, "chain", chain)
-        return Chain(ranked, key, state=state, steps=steps, heed=heed)
+        return Chain(
+            ranked, key, keep=self.keep, window=self.window, state=state, steps=steps, heed=heed
+        )
 
-    def graphs(self, ranked: RankedNetwork, samples: int) -> Iterator[np.ndarray]:
-        """The links of each sample in turn. An array is valid until the next is asked for."""
+    def networks(self, ranked: RankedNetwork, samples: int) -> Iterator[Network]:
+        """Each sample in turn."""
+        dealer = dealer_for(ranked, self.seed, self.keep)
         chains: dict[int, Chain] = {}
         for sample in range(samples):
             group, within = divmod(sample, self.width * self.length)
@@ -74,4 +83,4 @@ class Schedule:
                 chains[lane] = self.open(ranked, group * self.width + lane)
                 chains[lane].advance(self.burn_in)
             chains[lane].advance(self.gap)
-            yield chains[lane].edges()
+            yield surrogate(ranked, chains[lane].edges(), dealer, sample)

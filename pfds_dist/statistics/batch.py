@@ -6,11 +6,13 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from pfds_dist.compiled.instructions import aligned_empty
+from pfds_dist.network.graph import Network
 from pfds_dist.network.ranked import RankedNetwork
 from pfds_dist.statistics.bins import Bins
 from pfds_dist.statistics.cells import Cells, collect_cells
 from pfds_dist.statistics.counting import SLACK, Lists
-from pfds_dist.statistics.two_mode_counts import count_butterflies, fill_lists
+from pfds_dist.statistics.neighbours import fill_lists, fill_values
+from pfds_dist.statistics.two_mode_counts import count_butterflies
 from pfds_dist.statistics.wedges import TriangleCounter
 
 T = TypeVar("T")
@@ -73,13 +75,34 @@ class Batch:
     Small graphs come many at a time, so that the time goes to compiled code and not to Python.
     """
 
-    def __init__(self, workspace: Workspace, edges: np.ndarray) -> None:
-        self.workspace, self.edges = workspace, edges
+    def __init__(
+        self, workspace: Workspace, edges: np.ndarray, deal: Callable[[], np.ndarray] | None = None
+    ) -> None:
+        """`deal` makes the surrogates' weights. Without it, the links are the network's own."""
+        self.workspace, self.edges, self._deal = workspace, edges, deal
+        self._shared: dict[Callable[..., Any], Any] = {}
         self.ranked, self.bins = workspace.ranked, workspace.bins
         self.classes = self.ranked.classes
 
     def __len__(self) -> int:
         return len(self.edges)
+
+    def shared(self, make: Callable[["Batch"], T]) -> T:
+        """`make(self)`, made once."""
+        if make not in self._shared:
+            self._shared[make] = make(self)
+        return self._shared[make]
+
+    @_once
+    def weights(self) -> np.ndarray:
+        """By graph and link, if the network has any."""
+        own: Any = self.ranked.network.weights
+        return self._deal() if self._deal else np.tile(own, (len(self), 1))
+
+    def network(self, s: int) -> Network:
+        """Graph s, with its labels and any weights."""
+        weighted = self.ranked.network.weights is not None
+        return self.ranked.restore(self.edges[s], self.weights[s] if weighted else None)
 
     @_once
     def cells(self) -> Cells:
@@ -98,8 +121,29 @@ class Batch:
     def neighbours(self) -> np.ndarray:
         """For each graph, the lists that `Workspace.bounds` delimits."""
         lists = np.empty((len(self), 2 * self.edges.shape[1]), np.uint32)
-        fill_lists(self.edges, *self.workspace.bounds, lists)
+        fill_lists(self.edges, *self.workspace.bounds, True, lists)
         return lists
+
+    @_once
+    def successors(self) -> tuple[np.ndarray, np.ndarray]:
+        """Like lists of where a path can go next, and where each starts."""
+        if not self.ranked.network.directed:
+            return self.neighbours, self.workspace.bounds[0]
+        leaving = self.classes.out_degree[self.ranked.class_of_rank]
+        start, lists = (
+            np.append(0, np.cumsum(leaving)).astype(np.uint32),
+            np.empty(self.edges.shape[:2], np.uint32),
+        )
+        fill_lists(self.edges, start, self.workspace.bounds[1], False, lists)
+        return lists, start
+
+    @_once
+    def successor_weights(self) -> np.ndarray:
+        """In the order of those lists."""
+        (lists, start), both = self.successors, not self.ranked.network.directed
+        out = np.empty(lists.shape)
+        fill_values(self.edges, self.weights, start, self.workspace.bounds[1], both, out)
+        return out
 
     @_once
     def butterflies(self) -> np.ndarray:

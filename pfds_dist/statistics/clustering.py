@@ -14,11 +14,16 @@ def _neighbour_pairs(k: np.ndarray) -> np.ndarray:
     return np.maximum(k * (k - 1.0) / 2, 1)
 
 
-def _measure(batch: Batch) -> dict[str, np.ndarray]:
-    degree = batch.ranked.degree
-    at_node = np.zeros((len(batch), len(degree)), np.int64)
-    mark = np.zeros(len(degree), np.uint8)
+def node_triangles(batch: Batch) -> np.ndarray:
+    """By graph and rank."""
+    at_node = np.zeros((len(batch), batch.ranked.n_nodes), np.int64)
+    mark = np.zeros(batch.ranked.n_nodes, np.uint8)
     count_node_triangles(batch.edges, *batch.workspace.lists, mark, at_node)
+    return at_node
+
+
+def _measure(batch: Batch) -> dict[str, np.ndarray]:
+    degree, at_node = batch.ranked.degree, batch.shared(node_triangles)
     # Whole numbers are summed by class first, so that isomorphic graphs tie exactly.
     first = np.flatnonzero(np.diff(degree, prepend=-1))
     by_class = np.add.reduceat(at_node, first, axis=1) / _neighbour_pairs(degree[first])

@@ -136,9 +136,9 @@ class CustomStatistic:
     def measure(self, batch: Batch) -> dict[str, np.ndarray]:
         """Its values for each graph of the batch."""
         results = []
-        for edges in batch.edges:
+        for s in range(len(batch)):
             batch.workspace.heed()
-            values = _numbers(self.name, self.function(batch.ranked.restore(edges)))
+            values = _numbers(self.name, self.function(batch.network(s)))
             if values.keys() != self.rows.keys():
                 raise InputError(
                     f"statistic {self.name} must return the same keys for every network, but "

@@ -14,7 +14,7 @@ from pfds_dist.estimates.exponents import fit_nu
 from pfds_dist.estimates.fluctuations import Fluctuations
 from pfds_dist.estimates.prediction import Estimate, Prediction
 from pfds_dist.estimates.significance import z_score
-from pfds_dist.network.classes import DegreeClasses
+from pfds_dist.network.ranked import RankedNetwork
 from pfds_dist.statistics.batch import Batch
 from pfds_dist.statistics.bins import Bins
 from pfds_dist.statistics.cells import tally
@@ -45,7 +45,8 @@ def _predict(model: Prediction, _: Bins) -> dict[str, Estimate]:
     return {"knn": Estimate(mean, _spread(model.fluctuations) if model.fluctuations else np.nan)}
 
 
-def _table(classes: DegreeClasses, _: Bins, observed: np.ndarray, model: Estimate) -> Columns:
+def _table(ranked: RankedNetwork, _: Bins, observed: np.ndarray, model: Estimate) -> Columns:
+    classes = ranked.classes
     modes = {"mode": np.where(classes.in_degree > 0, "column", "row")} if classes.kind.sided else {}
     columns = {
         **modes,
@@ -60,8 +61,9 @@ def _table(classes: DegreeClasses, _: Bins, observed: np.ndarray, model: Estimat
     return {name: np.broadcast_to(v, linked.shape)[linked] for name, v in columns.items()}
 
 
-def _decay_exponents(table: Any, classes: DegreeClasses) -> dict[str, Any]:
+def _decay_exponents(tables: Mapping[str, Any], ranked: RankedNetwork) -> dict[str, Any]:
     """nu over the degrees from sqrt(2L) up, where two such nodes would expect a link or more."""
+    table, classes = tables["knn"], ranked.classes
     curves = {
         model: (rows["k"], rows["mean"]) for model, rows in table.groupby("model", sort=False)
     }

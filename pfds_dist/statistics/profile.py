@@ -13,11 +13,12 @@ from pfds_dist.estimates.fluctuations import Fluctuations
 from pfds_dist.estimates.prediction import Estimate, Prediction
 from pfds_dist.estimates.significance import q_values, z_score
 from pfds_dist.network.classes import DegreeClasses
+from pfds_dist.network.ranked import RankedNetwork
 from pfds_dist.statistics.batch import Batch
 from pfds_dist.statistics.bins import Bins
 from pfds_dist.statistics.cells import tally
 from pfds_dist.statistics.statistic import Columns, Picture, Statistic, View
-from pfds_dist.wording import number, span
+from pfds_dist.wording import span
 
 
 def _measure(batch: Batch) -> dict[str, np.ndarray]:
@@ -67,7 +68,8 @@ def _predict(model: Prediction, bins: Bins) -> dict[str, Estimate]:
     return {"profile": Estimate(mean.ravel(), np.sqrt(count_variance(model, bins)).ravel())}
 
 
-def _table(classes: DegreeClasses, bins: Bins, observed: np.ndarray, model: Estimate) -> Columns:
+def _table(ranked: RankedNetwork, bins: Bins, observed: np.ndarray, model: Estimate) -> Columns:
+    classes = ranked.classes
     first, second = np.indices((len(bins), len(bins))).reshape(2, -1)
     nodes = np.bincount(bins.of_class, classes.size * (classes.degree > 0))
     p = np.where((first == second) & (nodes[first] < 2), np.nan, model.p)
@@ -89,12 +91,13 @@ def _table(classes: DegreeClasses, bins: Bins, observed: np.ndarray, model: Esti
 
 
 def _two_mode_table(
-    classes: DegreeClasses, bins: Bins, observed: np.ndarray, model: Estimate
+    ranked: RankedNetwork, bins: Bins, observed: np.ndarray, model: Estimate
 ) -> Columns:
     """k1 is a row's degree, and k2 a column's."""
+    classes = ranked.classes
     is_column = np.bincount(bins.of_class, classes.in_degree) > 0
     kept = np.outer(~is_column, is_column).ravel()
-    every = _table(classes, bins, observed, model)
+    every = _table(ranked, bins, observed, model)
     columns = {name: np.broadcast_to(values, kept.shape)[kept] for name, values in every.items()}
     return columns | {"q": q_values(columns["p"])}
 
@@ -118,41 +121,13 @@ def _comparisons(table: Any) -> tuple[Any, str, str]:
 
 def draw(view: View, value: str, model: str, against: str | None, ax: Any) -> Any:
     """A heat map of the "ratio" or of "z"."""
-    from matplotlib import colormaps
-    from matplotlib.colors import Normalize
-
     first, second = (model, against) if against else ("observed", model)
     cells = view.compare(first, second)
     grid = cells.pivot(index="k2_min", columns="k1_min", values=value).to_numpy(float)
     ends = ("of the row", "of the column") if view.sided else ("at one end", "at the other end")
     ax = drawing.axes(ax, *(f"degree {end}" for end in ends))
-    with np.errstate(divide="ignore"):
-        shown = np.log2(grid) if value == "ratio" else grid
-    finite = np.abs(shown[np.isfinite(shown)])
-    reach = max(np.quantile(finite, 0.95) if len(finite) else 0, 0.25 if value == "ratio" else 3)
-    reach = min(2 ** np.ceil(np.log2(reach)), 4) if value == "ratio" else np.ceil(reach)
-    ax.patch.set(hatch="////", edgecolor="0.75")
-    image = ax.imshow(
-        np.clip(shown, -2 * reach, 2 * reach),
-        cmap=colormaps["RdBu_r"].with_extremes(bad=(0, 0, 0, 0)),
-        norm=Normalize(-reach, reach),
-        origin="lower",
-        aspect="auto",
-        interpolation="none",
-    )
-    ticks = reach * np.linspace(-1, 1, 5)
-    bar = ax.figure.colorbar(
-        image,
-        ax=ax,
-        extend="both",
-        label=(
-            f"{'links' if value == 'ratio' else 'Z'}: {first} "
-            f"{'/' if value == 'ratio' else 'against'} {second}"
-        ),
-    )
-    bar.set_ticks(
-        ticks.tolist(), labels=[number(2**t if value == "ratio" else t, 2) for t in ticks]
-    )
+    words = ("links", "/") if value == "ratio" else ("Z", "against")
+    drawing.heat_map(ax, grid, f"{words[0]}: {first} {words[1]} {second}", ratios=value == "ratio")
     for axis, starts in (
         (ax.xaxis, np.unique(cells["k1_min"])),
         (ax.yaxis, np.unique(cells["k2_min"])),

@@ -21,6 +21,16 @@ STATISTICS: Registry[Statistic] = Registry(
         "knn": "knn:KNN",
         "profile": "profile:PROFILE",
         "rich-club": "rich_club:RICH_CLUB",
+        "paths": "paths:PATHS",
+        "small-world": "paths:SMALL_WORLD",
+        "components": "components:COMPONENTS",
+        "nodes": "nodes:NODES",
+        "mixing": "mixing:MIXING",
+        "sets": "sets:SETS",
+        "weighted-clustering": "weighted_clustering:WEIGHTED_CLUSTERING",
+        "weighted-paths": "weighted_paths:WEIGHTED_PATHS",
+        "weighted-rich-club": "rich_club:WEIGHTED_RICH_CLUB",
+        "strengths": "strengths:STRENGTHS",
         "butterflies": "butterflies:BUTTERFLIES",
         "c-score": "butterflies:C_SCORE",
         "nodf": "nodf:NODF",
@@ -28,3 +38,5 @@ STATISTICS: Registry[Statistic] = Registry(
         "pairs": "pairs.statistic:PAIRS",
     },
 )
+ADDED_BY = {"group": "mixing", "sets": "sets", "weighted": "weighted-clustering"}
+"""By option, the statistic that it adds to the defaults, where that is defined."""

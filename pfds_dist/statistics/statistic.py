@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pfds_dist.estimates.prediction import Estimate, Prediction
-from pfds_dist.network.classes import DegreeClasses
 from pfds_dist.network.kinds.kind import Kind
+from pfds_dist.network.ranked import RankedNetwork
 from pfds_dist.statistics.batch import Batch
 from pfds_dist.statistics.bins import Bins
 from pfds_dist.statistics.listing import Listing
@@ -68,11 +68,21 @@ class Statistic:
     """Expectations by the same names; nothing if the model does not define them."""
     sums: tuple[str, ...] = ()
     """The sums of a model that `predict` needs."""
-    table: Callable[[DegreeClasses, Bins, np.ndarray, Estimate], Columns] | None = None
-    """For an array: (classes, bins, observed, estimate) -> one model's rows."""
+    table: Callable[[RankedNetwork, Bins, np.ndarray, Estimate], Columns] | None = None
+    """For an array: (network, bins, observed, estimate) -> one model's rows."""
     keys: int = 1
     """How many of those columns say what a row is about."""
+    stored_as: str = ""
+    """The name of that table, if not its own."""
+    width: Callable[[RankedNetwork], int] = lambda ranked: 0
+    """The length of the array, if it can far exceed the links. It may refuse the network."""
     kinds: tuple[str, ...] = ("undirected",)
+    needs: str = ""
+    """The option without which it is refused."""
+    derive: Callable[[dict[str, np.ndarray], Mapping[str, np.ndarray]], None] | None = None
+    """For numbers that depend on the ensemble: given all samples' values, it replaces some."""
+    checks: tuple[str, ...] = ()
+    """Its numbers that stay in the table of samples, and are compared with nothing."""
     family: tuple[str, ...] = ()
     """Its rows, if they are subgraph counts whose Z-scores make a significance profile."""
     cost: float = 5.0
@@ -87,8 +97,10 @@ class Statistic:
     comparisons: Callable[[pd.DataFrame], tuple[pd.DataFrame, str, str]] | None = None
     """For a finding from its table: the rows to judge, a noun for one, and a template for one."""
     pictures: Callable[[View], Iterable[Picture]] = lambda view: ()
-    diagnose: Callable[[pd.DataFrame, DegreeClasses], dict[str, Any]] = lambda table, classes: {}
-    """Entries for the run's diagnostics, from its table."""
+    diagnose: Callable[[Mapping[str, Any], RankedNetwork], dict[str, Any]] = lambda *_: {}
+    """Entries for the run's diagnostics, from its tables by name."""
+    notes: Callable[[Mapping[str, Any], RankedNetwork], Iterable[tuple[str, str]]] = lambda *_: ()
+    """From those entries, what a reader must be told: a level, and a sentence."""
     describe: Callable[[Mapping[str, Any]], Iterable[str]] = lambda diagnostics: ()
     """Those entries as sentences."""
     findings: Callable[[Mapping[str, Any]], Iterable[tuple[str, str]]] = lambda diagnostics: ()
@@ -103,6 +115,16 @@ class Statistic:
     """What stands in for it in some of its kinds."""
     listing: Listing | None = None
     """For one whose table is too long for one task."""
+
+    @property
+    def table_name(self) -> str:
+        """As a result has it."""
+        return self.stored_as or self.name
+
+    @property
+    def rows(self) -> set[str]:
+        """The single numbers that it has words for."""
+        return {self.name, *self.family, *self.nouns, *self.titles, *self.meanings, *self.checks}
 
     def of(self, kind: Kind) -> Statistic:
         """As it is for this kind of network."""

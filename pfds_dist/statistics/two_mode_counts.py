@@ -1,36 +1,10 @@
-"""Compiled counts over a two-mode network, whose rows and columns each fall in degree.
-
-`lists[start[u]:start[u + 1]]` holds the neighbours of u. `start` is the same for every graph.
-"""
+"""Compiled counts over a two-mode network, whose rows and columns each fall in degree."""
 
 import numpy as np
 
 from pfds_dist.compiled.instructions import at, count_bits
-from pfds_dist.compiled.jit import inline, kernel
-
-
-@inline
-def rewind(stop: np.ndarray, start: np.ndarray) -> None:
-    """Empty every list."""
-    for u in range(len(stop)):
-        stop[u] = start[u]
-
-
-@inline
-def append(lists: np.ndarray, stop: np.ndarray, u: int, v: int) -> None:
-    """Add v to the list of u."""
-    place = at(stop, u)
-    lists[place], stop[np.uint64(u)] = v, place + 1
-
-
-@kernel
-def fill_lists(batch: np.ndarray, start: np.ndarray, stop: np.ndarray, out: np.ndarray) -> None:
-    """The lists of each graph. Undirected graphs have them too."""
-    for s in range(len(batch)):
-        rewind(stop, start)
-        for i in range(batch.shape[1]):
-            append(out[s], stop, batch[s, i, 0], batch[s, i, 1])
-            append(out[s], stop, batch[s, i, 1], batch[s, i, 0])
+from pfds_dist.compiled.jit import kernel
+from pfds_dist.statistics.neighbours import append, rewind
 
 
 @kernel

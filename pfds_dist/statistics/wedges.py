@@ -24,7 +24,7 @@ from pfds_dist.compiled.instructions import (
 from pfds_dist.compiled.jit import inline, kernel
 from pfds_dist.statistics.counting import Lists, file_links, set_marks
 
-_LONGEST = 2 * LANES  # with more higher neighbours than this, walking their lists is faster
+_LONGEST = 32  # with more higher neighbours than this, walking their lists is faster
 _BATCH = 1024
 _AHEAD = 64
 _ROOM = _BATCH + _LONGEST**2 // 2 + _AHEAD
@@ -138,7 +138,7 @@ def _count(
             for i in range(1, last - first):
                 for j in range(0, i, LANES):
                     copy_lanes(buffer, _ONE + count + j, up, first + j)
-                    set_lanes(buffer, _OTHER + count + j, at(up, first + i), -1)
+                    set_lanes(buffer, _OTHER + count + j, at(up, first + i))
                 count += i
             if count >= _BATCH:
                 total += _linked(lists, table, buffer, count, hubs, hashed)

@@ -38,7 +38,7 @@ def drawn(monkeypatch):
         linked = np.stack([(partners == rank).any(axis=1) for rank in range(1, 34)], axis=1)
         return {"hub-links": linked.astype(float), "hub-ranks": partners.sum(axis=1)}
 
-    def table(classes, bins, observed, model):
+    def table(ranked, bins, observed, model):
         z, p = z_score(observed, model.mean, model.sd), np.broadcast_to(model.p, 33)
         return {
             "rank": range(1, 34),

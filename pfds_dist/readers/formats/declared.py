@@ -5,6 +5,7 @@ from array import array
 import numpy as np
 import pyarrow as pa
 
+from pfds_dist.network.attributes import from_text
 from pfds_dist.readers.links import Links, distinct_labels
 from pfds_dist.readers.modes import declared_columns
 from pfds_dist.readers.reader import Reader, excerpt
@@ -13,6 +14,8 @@ from pfds_dist.readers.tables.numbers import to_numbers
 Attributes = dict[str, str]
 _ONE_WAY = {"true": 1, "directed": 1, "false": 0, "undirected": 0, "mutual": 0}
 _UNSAID = 2
+_NAMING = ("id", "label", "name", "direction")
+_MOST_ATTRIBUTES = 100
 
 
 class DeclaredGraph:
@@ -29,6 +32,7 @@ class DeclaredGraph:
         self._nodes, self._ends, self._lines = array("i"), array("i"), array("q")
         self._node_lines, self._directions = array("q"), bytearray()
         self._modes: list[str | None] = []
+        self._attributes: dict[str, list[str | None]] = {}
         asked = reader.options.weight
         keys = [str(asked).lower()] if asked is not None else ["weight", "value"]
         self._weights: dict[str, list[str | None]] = {key: [] for key in keys}
@@ -42,6 +46,10 @@ class DeclaredGraph:
         self.ids.append(node["id"] if "id" in node else f"node {len(self._names)}")
         self._nodes.append(self._codes.setdefault(self.ids[-1], len(self._codes)))
         self._node_lines.append(line)
+        for key in [key for key in node if key not in _NAMING]:
+            if key in self._attributes or len(self._attributes) < _MOST_ATTRIBUTES:
+                values = self._attributes.setdefault(key, [])
+                values += [*[None] * (len(self.ids) - 1 - len(values)), node[key]]
         typed = node.get("type") if self._reader.two_mode else None  # igraph's
         self._modes.append(node.get("bipartite", typed))
 
@@ -56,7 +64,7 @@ class DeclaredGraph:
         for key, values in self._weights.items():
             if key in edge:
                 self._weighted.add(key)
-            if self._reader.options.threshold is not None:
+            if self._reader.reads_weights:
                 values.append(edge.get(key))
 
     def links(self, *, named: bool = True) -> Links:
@@ -90,10 +98,16 @@ class DeclaredGraph:
         if key is None and reader.options.weight is not None:
             raise reader.error(f"no link has the attribute {reader.options.weight!r}")
         links.weighted = key is not None
-        if key is not None and reader.options.threshold is not None:
-            # These formats leave a weight of 1 out.
-            values = pa.array(self._weights[key], pa.string()).fill_null("1" * (key == "weight"))
-            links.weights = to_numbers(values, np.frombuffer(self._lines, np.int64), reader)
+        if key is not None and reader.reads_weights:
+            # Programs leave a weight of 1 out, though only GEXF says so.
+            implied = key == "weight" and (reader.format == "gexf" or not reader.weighted)
+            values = pa.array(self._weights[key], pa.string()).fill_null("1" * implied)
+            links.lines = np.frombuffer(self._lines, np.int64)
+            links.weights = to_numbers(values, links.lines, reader)
+        links.attributes = {
+            name: from_text([*values, *[None] * (len(self.ids) - len(values))])
+            for name, values in self._attributes.items()
+        }
         return links
 
 

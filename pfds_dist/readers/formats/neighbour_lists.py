@@ -62,13 +62,18 @@ def read_adjacency_list(data: bytes, reader: Reader) -> Links:
     return _read_lists(delimited_rows(data, reader)[0], 1, reader)
 
 
-def read_gmt(data: bytes, reader: Reader) -> Links:
-    """A set's name, a description, and its members, split by tabs. The sets are the rows."""
+def gmt_rows(data: bytes, reader: Reader) -> Rows:
+    """A set's name, a description, and its members, split by tabs."""
     delimiter = reader.options.delimiter or "\t"
     if delimiter.encode() not in data:
         raise reader.error("a GMT file has tabs after each set's name and description", 1)
     comment = COMMENT[0] if reader.options.comment is None else reader.options.comment
-    rows = Rows(lambda: plain_blocks(data, delimiter, comment))
+    return Rows(lambda: plain_blocks(data, delimiter, comment))
+
+
+def read_gmt(data: bytes, reader: Reader) -> Links:
+    """The sets are the rows."""
+    rows = gmt_rows(data, reader)
     names = pa.chunked_array([block.column(0) for block in rows.blocks()], pa.string())
     counts = pc.value_counts(names)
     if len(twice := counts.field("values").filter(pc.greater(counts.field("counts"), 1))):
@@ -79,7 +84,12 @@ def read_gmt(data: bytes, reader: Reader) -> Links:
     return links
 
 
-GMT = Format("gmt", read_gmt, guess=lambda _, r: r.suffix == ".gmt" and r.options.source is None)
+GMT = Format(
+    "gmt",
+    read_gmt,
+    rows=gmt_rows,
+    guess=lambda _, r: r.suffix == ".gmt" and r.options.source is None,
+)
 SIF = Format("sif", read_sif, suffixes=(".sif",), guess=lambda data, _: is_sif(data))
 ADJACENCY_LIST = Format(
     "adjlist",

@@ -78,19 +78,19 @@ def _labels(section: _Section, nodes: int, modes: np.ndarray | None, reader: Rea
     return distinct_labels([names.get(i) for i in range(nodes)], ids.to_pylist(), reader, modes)
 
 
-def _pairs(block: Block, kind: str, nodes: int, reader: Reader) -> tuple[np.ndarray, np.ndarray]:
-    """The links of some lines, and their weights."""
+def _pairs(block: Block, kind: str, nodes: int, reader: Reader) -> tuple[np.ndarray, ...]:
+    """The links of some lines, their weights, and their lines."""
     sources = to_node_numbers(block.column(0), block.lines, nodes, reader)
     if kind.endswith("list"):
         values, row = list_entries(block, 1)
         values = pc.utf8_ltrim(values, "-")  # the sign only asks for a dotted line
         targets = to_node_numbers(values, block.lines[row], nodes, reader)
-        return np.column_stack([sources[row], targets]), np.ones(len(row))
+        return np.column_stack([sources[row], targets]), np.ones(len(row)), block.lines[row]
     targets = to_node_numbers(block.column(1), block.lines, nodes, reader)
     # A weight may be left out, and drawing options may follow at once.
     third = block.column(2)
     third = pc.if_else(pc.match_substring_regex(third, r"(?i)^([-+.\d]|(nan?|inf)$)"), third, "1")
-    return np.column_stack([sources, targets]), to_numbers(third, block.lines, reader)
+    return np.column_stack([sources, targets]), to_numbers(third, block.lines, reader), block.lines
 
 
 def _relations(section: _Section) -> tuple[str, list[str]]:
@@ -132,7 +132,7 @@ def _chosen(relations: list[str], names: dict[str, str], reader: Reader) -> list
 
 def _matrix(
     section: _Section, nodes: int, first_mode: int, reader: Reader
-) -> tuple[np.ndarray, np.ndarray]:
+) -> tuple[np.ndarray, ...]:
     blocks = plain_blocks(section.body, SPACE, "%", section.line)
     parts = [to_numbers(b.fields.flatten(), np.repeat(b.lines, b.widths), reader) for b in blocks]
     values, shape = np.concatenate([[], *parts]), (first_mode or nodes, nodes - first_mode)
@@ -141,7 +141,7 @@ def _matrix(
             f"the matrix has {len(values)} entries, not {shape[0]} x {shape[1]}", section.line
         )
     pairs = np.argwhere(values.reshape(shape)) + np.array([0, first_mode])
-    return pairs, values[values != 0]
+    return pairs, values[values != 0], np.full(len(pairs), section.line)
 
 
 def read_pajek(data: bytes, reader: Reader) -> Links:
@@ -169,14 +169,14 @@ def read_pajek(data: bytes, reader: Reader) -> Links:
                 for block in blocks
                 for r, b in _by_relation(block, default, reader)
             ]
-        for relation, (some, weight) in found:
+        for relation, (some, weight, line) in found:
             if len(some):
                 relations.append(relation)
                 pieces.append(
-                    (some, weight, np.full(len(some), not section.kind.startswith("edges")))
+                    (some, weight, line, np.full(len(some), not section.kind.startswith("edges")))
                 )
-    empty = np.empty((0, 2), np.int32), np.empty(0), np.empty(0, bool)
-    pairs, weights, arcs = zip(
+    empty = np.empty((0, 2), np.int32), np.empty(0), np.empty(0, int), np.empty(0, bool)
+    pairs, weights, lines, arcs = zip(
         empty, *itertools.compress(pieces, _chosen(relations, names, reader)), strict=True
     )
     weight = np.concatenate(weights)
@@ -184,6 +184,7 @@ def read_pajek(data: bytes, reader: Reader) -> Links:
         np.concatenate(pairs),
         labels,
         weights=weight if (weight != 1).any() else None,
+        lines=np.concatenate(lines),
         arcs=np.concatenate(arcs),
         is_column=modes,
     )

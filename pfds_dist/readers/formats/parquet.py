@@ -61,7 +61,9 @@ def _frame(data: bytes, reader: Reader) -> Any:
 def read_parquet(data: bytes, reader: Reader) -> Links:
     """A table of links, or an adjacency matrix saved from pandas."""
     frame = _frame(data, reader)
-    if {"sample", "source", "target"} == set(frame.columns) and frame["sample"].nunique() > 1:
+    if {"sample", "source", "target"} == set(frame.columns) - {"weight"} and frame[
+        "sample"
+    ].nunique() > 1:
         samples = [str(sample) for sample in frame["sample"].unique()]
         frame = frame[
             frame["sample"].astype(str) == samples[reader.choose_member("surrogate", samples)]

@@ -51,9 +51,9 @@ def read_list(rows: Rows, skip: int, reader: Reader, remark: Sequence[str], spac
     pair = link_columns(names, sample, width, reader)
     blocks.cache_clear()
     weight = weight_column(names, head, pair, max(width, *map(len, head)), reader)
-    used = [*pair, weight] if weight is not None and options.threshold is not None else pair
+    used = [*pair, weight] if weight is not None and reader.reads_weights else pair
     reader.columns = tuple(names[i] if names and i < len(names) else str(i + 1) for i in used)
-    zero_column = named_weight(names, pair) if options.threshold is None else None
+    zero_column = None if reader.reads_weights else named_weight(names, pair)
 
     ends, weights, lines, zeros = [], [], [], []
     lone: list[str] = []
@@ -79,7 +79,8 @@ def read_list(rows: Rows, skip: int, reader: Reader, remark: Sequence[str], spac
         )
     links.weighted = weight is not None
     if weights:
-        links.weights = to_numbers(pa.concat_arrays(weights), np.concatenate(lines), reader)
+        links.lines = np.concatenate(lines)
+        links.weights = to_numbers(pa.concat_arrays(weights), links.lines, reader)
     if names and "type" in (keys := [name.lower() for name in names]):  # Gephi's column
         kinds = {row[keys.index("type")].lower() for row in head if len(row) > keys.index("type")}
         links.arcs = {("directed",): True, ("undirected",): False}.get(tuple(kinds))  # type: ignore[arg-type]

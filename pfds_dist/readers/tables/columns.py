@@ -215,4 +215,13 @@ def weight_column(
         for i in range(max(pair) + 1, min(width, 50))
         if any(len(row) > i and is_number(row[i]) for row in body)
     ]
+    if reader.weighted and len(numeric) > 1:
+        candidates = [
+            Candidate(
+                excerpt(names[i]) if names and i < len(names) else f"column {i + 1}",
+                f"--weight {i + 1}",
+            )
+            for i in numeric[:6]
+        ]
+        raise in_doubt(reader, "it is not clear which column holds the weights", candidates)
     return numeric[0] if len(numeric) == 1 else None

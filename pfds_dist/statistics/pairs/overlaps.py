@@ -9,7 +9,7 @@ import numpy as np
 
 from pfds_dist.compiled.instructions import at
 from pfds_dist.compiled.jit import inline, kernel
-from pfds_dist.statistics.two_mode_counts import append, rewind
+from pfds_dist.statistics.neighbours import append, rewind
 
 
 class Walk(NamedTuple):

@@ -1,20 +1,15 @@
-"""What is asked of a network's nodes. It travels with them, and is part of a run's identity."""
+"""The pairs of rows to test. They travel with the network, and are part of a run's identity."""
 
-import os
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from pfds_dist.addresses import redacted
 from pfds_dist.errors import InputError
 from pfds_dist.network.graph import Network, end_nodes, with_annotations, with_reading
 from pfds_dist.options import checked
-from pfds_dist.readers.read_options import Annotations
-from pfds_dist.readers.reading import listed_pairs
-
-FILES = ("pairs",)
-"""The options that name one."""
+from pfds_dist.readers.read_options import Selection
+from pfds_dist.readers.reading import listed_pairs, recorded
 
 
 def _row_pairs(network: Network, pairs: Any, storage: Any, notices: list[str]) -> np.ndarray:
@@ -31,9 +26,9 @@ def _row_pairs(network: Network, pairs: Any, storage: Any, notices: list[str]) -
     return distinct
 
 
-def annotate(network: Network, given: Mapping[str, Any], storage: Any = None) -> Network:
-    """The network with these options of `Annotations`."""
-    if not (given := checked(Annotations, given)):
+def select(network: Network, given: Mapping[str, Any], storage: Any = None) -> Network:
+    """The network with these options of `Selection`."""
+    if not (given := checked(Selection, given)):
         return network
     if "pairs" in given and "min_degree" in given:
         raise InputError("give --pairs or --min-degree, not both")
@@ -42,14 +37,8 @@ def annotate(network: Network, given: Mapping[str, Any], storage: Any = None) ->
         found["pairs"] = _row_pairs(network, given["pairs"], storage, notices)
     if given.get("min_degree"):
         found["min_degree"] = np.array(given["min_degree"])
-    named = {n: os.fspath(v) if isinstance(v, os.PathLike) else v for n, v in given.items()}
-    options = tuple(
-        (n, redacted(v, storage) if isinstance(v, str) else v)
-        for n, v in named.items()
-        if isinstance(v, str | int)
-    )
     return with_reading(
         with_annotations(network, found),
         notices=tuple(notices),
-        options=network.reading.options + options,
+        options=network.reading.options + recorded(given, storage),
     )
