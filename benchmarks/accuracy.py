@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 import pfds_dist as pfds
-from benchmarks import two_mode
+from benchmarks import annotated, two_mode
 from benchmarks.bench import FILES, data_folder
 from benchmarks.sequences import generated_networks
 from pfds_dist.analytic.maxent.limits import RARE
@@ -149,6 +149,24 @@ def two_modes(effort: float) -> None:
     print(markdown(table))
 
 
+def set_tails(effort: float) -> None:
+    """The analytic p of sets over the sampled one, where that is from 0.001 to 0.05."""
+    table: list[list[Any]] = [["network", "sets", "median", "within 1.5"]]
+    networks = [("Les Miserables", "example:les-miserables"), ("E. coli", FILES["E. coli"])]
+    for name, address in [*networks, ("yeast", "yeast_gavin2006.txt")]:
+        source = address if ":" in address else data_folder() / address
+        network = next(pfds.surrogates(source, 1, seed=1))
+        job = {"models": "rewiring,maxent", "statistics": "sets", "seed": 2}
+        sets = annotated.random_sets(network, 3000, 200)
+        found = pfds.run(network, sets=sets, samples=round(40_000 * effort), **job).table("sets")
+        p = found.pivot(index="set", columns="model", values="p")
+        ratio = (p["maxent"] / p["rewiring"])[p["rewiring"].between(0.001, 0.05)]
+        table.append(
+            [name, len(ratio), f"{ratio.median():.2f}", f"{ratio.between(1 / 1.5, 1.5).mean():.0%}"]
+        )
+    print(markdown(table))
+
+
 def calibration(count: int, seed: int, directed: bool) -> None:
     """How often the warning fires needlessly on generated sequences, and how often it misses."""
     rows = []
@@ -172,7 +190,7 @@ def calibration(count: int, seed: int, directed: bool) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    choices = ["real", "paper", "two-mode", "generated", "generated-directed"]
+    choices = ["real", "paper", "two-mode", "sets", "generated", "generated-directed"]
     parser.add_argument("what", nargs="?", choices=choices, default="real")
     parser.add_argument("--effort", type=float, default=1, help="scales samples, or sequences")
     parser.add_argument("--seed", type=int, default=3, help="of the sequences; 1 chose the limits")
@@ -183,6 +201,8 @@ def main() -> None:
         real_networks(arguments.effort, arguments.store)
     elif arguments.what == "two-mode":
         two_modes(arguments.effort)
+    elif arguments.what == "sets":
+        set_tails(arguments.effort)
     elif arguments.what == "paper":
         paper_models()
     else:

@@ -3,7 +3,7 @@
 import argparse
 import logging
 
-from benchmarks import clusters, files, kernels, runs, two_mode
+from benchmarks import annotated, clusters, files, kernels, runs, two_mode
 from benchmarks.bench import Bench
 
 SECTIONS = {
@@ -22,6 +22,12 @@ SECTIONS = {
         two_mode.matrices,
         two_mode.two_mode_swaps,
         two_mode.pairs,
+        annotated.paths,
+        annotated.connected,
+        annotated.constraints,
+        annotated.sets,
+        annotated.strengths,
+        annotated.shuffling,
         files.reading,
         files.markup,
         runs.task_rate,

@@ -1,12 +1,15 @@
 """Numbers and users' names as text that fits 80 columns, and cannot control a terminal."""
 
 import math
-import re
+import os
+import shutil
+import sys
 import textwrap
 from collections.abc import Sequence
 from typing import Any
 
 WIDTH = 80
+_WIDEST = 120
 
 
 def printable(text: Any, keep: str = "") -> str:
@@ -14,16 +17,21 @@ def printable(text: Any, keep: str = "") -> str:
     return "".join(c if c.isprintable() or c in keep else ascii(c)[1:-1] for c in str(text))
 
 
-def csv_text(text: str) -> str:
-    """A quoted cell. What a spreadsheet would take for a formula gets an apostrophe before it."""
-    formula = re.match(r"\s*[=+@-]|[\t\r]", text) and not re.fullmatch(r"[-+]?\d+(\.\d+)?", text)
-    return '"' + "'" * bool(formula) + text.replace('"', '""') + '"'
+def screen_width(stream: Any) -> int | None:
+    """That of the terminal, if the stream goes to one or COLUMNS is set."""
+    if os.environ.get("COLUMNS", "").isdecimal():
+        return max(shutil.get_terminal_size().columns, 30)
+    try:
+        return max(os.get_terminal_size(stream.fileno()).columns or WIDTH, 30)
+    except (OSError, ValueError, AttributeError):
+        return None
 
 
-def wrapped(text: str, indent: str = "") -> str:
+def wrapped(text: str, indent: str = "", width: int | None = None) -> str:
     """A paragraph. Paths are not broken."""
+    width = min(width or screen_width(sys.stdout) or WIDTH, _WIDEST)
     return textwrap.fill(
-        text, WIDTH, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
+        text, width, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
     )
 
 
@@ -41,6 +49,16 @@ def number(value: Any, digits: int = 4) -> str:
 def z_text(z: float) -> str:
     """A Z-score."""
     return "-" if math.isnan(z) else f"{z:,.0f}" if abs(z) >= 100 else f"{round(z, 1) + 0.0:.1f}"
+
+
+def p_text(p: float, samples: Any) -> str:
+    """A p at the floor that the number of samples sets is only a bound, and is rounded up."""
+    if math.isnan(p):
+        return "-"
+    if p < 1 and p <= 2.000001 / (samples + 1):
+        unit = 10.0 ** (math.floor(math.log10(p)) - 1)
+        return f"<{math.ceil(p / unit) * unit:.2g}"
+    return f"{p:.2g}"
 
 
 def aligned(rows: Sequence[Sequence[str]], left: int) -> list[str]:

@@ -16,16 +16,19 @@ from pfds_dist.api.driver import one_blas_thread
 from pfds_dist.api.identity import check_same_run
 from pfds_dist.api.job import Job
 from pfds_dist.api.member import Member, run_member
+from pfds_dist.api.running import DRAWING
 from pfds_dist.cluster.executor import Executor
 from pfds_dist.cluster.starting import open_executor
 from pfds_dist.errors import StoreError
 from pfds_dist.plan.limits import LEAST_MEMORY
 from pfds_dist.plan.settings import CHANGEABLE, Settings, differences
+from pfds_dist.report.cohort import cohort_files
 from pfds_dist.store.cohort import COHORT, COHORT_FORMAT, find_cohort
+from pfds_dist.store.csv_files import write_csv_copies
 from pfds_dist.store.encoding import to_parquet
 from pfds_dist.store.folder import Folder
 from pfds_dist.store.lease import leased
-from pfds_dist.store.record import Record, json_bytes
+from pfds_dist.store.record import REPORT, Record, json_bytes
 
 log = logging.getLogger("pfds_dist")
 _SUMMARY = "summary.parquet"
@@ -36,7 +39,10 @@ _SUFFIXES = re.compile(r"(\.\w{1,8})?(\.(gz|bz2|xz|zip))?$")
 def _member_names(job: Job, earlier: dict[str, str]) -> dict[str, str]:
     """A folder name for each input. Those of an earlier run keep theirs."""
     known = {source: name for name, source in earlier.items()}
-    taken, names = {name.lower() for name in earlier} | {COHORT, _SUMMARY}, {}
+    taken, names = (
+        {name.lower() for name in earlier} | {COHORT, _SUMMARY, REPORT, "summary.csv", "figures"},
+        {},
+    )
     for address in job.inputs:
         name = known.get(_source(job, address))
         if name is None:
@@ -126,6 +132,7 @@ def run_cohort(job: Job, folder: Folder) -> tuple[pd.DataFrame, dict[str, str]]:
             log.info("%d networks, seed %d", len(members), record["settings"]["seed"])
             folder.write(COHORT, json_bytes(record), durable=True)
             folder.delete(_SUMMARY)
+            folder.delete(REPORT)
             outcomes: dict[str, Any] = {}
 
             def failed() -> dict[str, str]:
@@ -142,9 +149,15 @@ def run_cohort(job: Job, folder: Folder) -> tuple[pd.DataFrame, dict[str, str]]:
                 _run_all(job, members, folder, executor, note)
             lease.confirm()
             summary, failures = pd.DataFrame(columns=["network"]), failed()
-            if tables := {name: outcomes[name] for name in members if name not in failures}:
+            if tables := {name: outcomes[name].summary for name in members if name not in failures}:
                 summary = pd.concat(tables, names=["network"]).reset_index(0).reset_index(drop=True)
                 folder.write(_SUMMARY, to_parquet(summary))
+                if job.csv or "summary.csv" in folder.names():
+                    write_csv_copies(folder, [_SUMMARY])
+            with DRAWING:
+                files = cohort_files(tables, {n: outcomes[n].warnings for n in tables}, failures)
+            for file, data in files.items():
+                folder.write(file, data)
             ending = {"complete": not failures, "failed": failures}
             folder.write(COHORT, json_bytes(record | ending), durable=True)
     return summary, failures

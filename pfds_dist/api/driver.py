@@ -161,8 +161,10 @@ class Run:
         if self._network is not None and not self.context.parts.has(NETWORK):
             self.context.parts.write(NETWORK, pack_network(self._network))
 
-    def execute(self, executor: Executor, lease: Lease) -> Record:
-        """Do what is missing, and return the finished record."""
+    def execute(
+        self, executor: Executor, lease: Lease, before_sums: Callable[[], None] | None = None
+    ) -> Record:
+        """Do what is missing, and return the finished record. See `Computation`."""
         context, settings = self.context, self.context.settings
         if "seed" not in self._request.given and context.sampled:
             log.info("seed %d", settings.seed)
@@ -175,7 +177,9 @@ class Run:
         for model in () if whole else context.summed:
             if model.name in before and before[model.name].get("method", "") != model.method:
                 log.warning("%s is computed anew, by the %s method", model.name, model.method)
-        computation = Computation(context, executor, self._member and f"{self._member}: ")
+        computation = Computation(
+            context, executor, self._member and f"{self._member}: ", before_sums
+        )
         conclude = functools.partial(_conclude, context, self.record, lease)
 
         def attempt() -> Record:

@@ -16,7 +16,7 @@ from pfds_dist.errors import InputError, unknown_name
 from pfds_dist.network.graph import Network
 from pfds_dist.options import checked, declared, picked
 from pfds_dist.plan.request import Request
-from pfds_dist.plan.settings import Settings
+from pfds_dist.plan.settings import Output, Settings
 from pfds_dist.readers.read_options import FILES, READ_OPTIONS, Nature, ReadOptions, Selection
 from pfds_dist.readers.reading import file_members, read_network
 from pfds_dist.readers.selection import select
@@ -24,7 +24,15 @@ from pfds_dist.store.folder import Folder
 
 _ALL = "*"
 _TABLES = ("read", "storage", "cluster")
-_KEYS = ("input", "store", *declared(Settings), *declared(Nature), *declared(Selection), *_TABLES)
+_KEYS = (
+    "input",
+    "store",
+    *declared(Settings),
+    *declared(Nature),
+    *declared(Selection),
+    *declared(Output),
+    *_TABLES,
+)
 _WHERE = ("kind", "scheduler", "scheduler_file")
 _PATH_KEYS = ("scheduler_file", "tls_ca_file", "tls_cert", "tls_key")
 
@@ -40,6 +48,7 @@ class Job:
     request: Request
     reading: Mapping[str, Any]
     cluster: Cluster
+    csv: bool = False
     selection: Mapping[str, Any] = field(default_factory=dict)
     members: Mapping[str, tuple[str, str]] = field(default_factory=dict)
     """For an input that is one of several networks in a file: the file, and its name there."""
@@ -88,6 +97,7 @@ class Job:
             request=Request.of(top, home),
             reading=read,
             cluster=where,
+            csv=checked(Output, picked(Output, top)).get("csv", False),
             selection=checked(Selection, picked(Selection, top)),
             members=members,
         )

@@ -12,7 +12,7 @@ from pfds_dist import units
 from pfds_dist.api.driver import Run, scratch_folder
 from pfds_dist.api.persistence import persist, run_missing
 from pfds_dist.api.result import Result
-from pfds_dist.api.running import Address, read_aloud
+from pfds_dist.api.running import Address, read_aloud, wants_csv
 from pfds_dist.cluster.description import Cluster
 from pfds_dist.cluster.executor import Executor
 from pfds_dist.cluster.starting import open_executor
@@ -24,6 +24,7 @@ from pfds_dist.plan.exports import BLOCK, PairBlock, check_room, pair_array, pai
 from pfds_dist.plan.request import Request
 from pfds_dist.readers.read_options import Nature
 from pfds_dist.readers.reading import listed_pairs
+from pfds_dist.store.csv_files import write_csv_copies
 from pfds_dist.store.encoding import ZarrWriter, open_zarr_folder, to_parquet
 from pfds_dist.store.folder import Folder
 
@@ -48,6 +49,7 @@ def links(
     chains: int | str | None = None,
     hubs: int | None = None,
     store: Address | None = None,
+    csv: bool = False,
     storage_options: Mapping[str, Any] | None = None,
     workers: int | None = None,
     client: Any = None,
@@ -65,6 +67,7 @@ def links(
     """
     given = dict(locals())
     request, cluster = links_request(given), Cluster.of(picked(Cluster, given))
+    csv = wants_csv(given)
     network = read_aloud(graph, **picked(Nature, given), storage_options=storage_options)
     folder = None if store is None else Folder(store, storage_options)
     if isinstance(pairs, str) and pairs == "all":
@@ -72,7 +75,10 @@ def links(
             raise InputError("all pairs are written to disk, so they need a store")
         write_all_pairs(network, request, folder, cluster, progress, client)
         return open_zarr_folder(folder.child(ARRAY))
-    return link_table(network, request, pairs, folder, cluster, progress, client)
+    table = link_table(network, request, pairs, folder, cluster, progress, client)
+    if csv and folder:
+        write_csv_copies(folder, [TABLE])
+    return table
 
 
 def links_request(given: Mapping[str, Any]) -> Request:

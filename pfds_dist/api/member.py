@@ -15,6 +15,7 @@ from pfds_dist.addresses import local_path
 from pfds_dist.api.driver import Run
 from pfds_dist.api.job import Job
 from pfds_dist.api.job_file import NO_FILE
+from pfds_dist.api.result import Result
 from pfds_dist.api.running import finish, reported
 from pfds_dist.cluster.executor import Executor, WorkersDiedError
 from pfds_dist.cluster.threads import InlineExecutor
@@ -87,15 +88,15 @@ def _start(member: Member, network: Network, report: Report) -> _Outcome:
     )
     small = memory_needed(run.context).per_task < _INLINE_MEMORY
     if small and estimate(run.context)[0] <= member.inline_seconds:
-        result = finish(run, InlineExecutor(report, member.folder.patience))
+        result = finish(run, InlineExecutor(report, member.folder.patience), csv=member.job.csv)
         return _Outcome(lines, result.summary, result.warnings)
     with run.held():
         run.begin()
     return _Outcome(lines, begun=run)
 
 
-def _report(folder: Folder, record: Record, _: Report) -> _Outcome:
-    result = reported(folder, record)
+def _report(folder: Folder, record: Record, csv: bool, _: Report) -> _Outcome:
+    result = reported(Result(folder, record), folder, csv)
     return _Outcome(summary=result.summary, warnings=result.warnings)
 
 
@@ -124,7 +125,9 @@ def _outcome(member: Member, executor: Executor, large: threading.Semaphore) -> 
         return outcome
     with large, run.started(executor) as lease:
         record = run.execute(executor, lease)
-        return executor.call("report", functools.partial(_report, member.folder, record))
+        return executor.call(
+            "report", functools.partial(_report, member.folder, record, member.job.csv)
+        )
 
 
 def run_member(member: Member, executor: Executor, large: threading.Semaphore) -> Any:
@@ -142,4 +145,4 @@ def run_member(member: Member, executor: Executor, large: threading.Semaphore) -
         return str(error)
     for warning in outcome.warnings:
         log.warning("%s: %s", member.name, warning)
-    return outcome.summary
+    return outcome

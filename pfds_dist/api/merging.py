@@ -8,7 +8,7 @@ from pfds_dist.api.driver import one_blas_thread, publish, scratch_folder
 from pfds_dist.api.identity import run_differences
 from pfds_dist.api.persistence import run_missing, write_listings
 from pfds_dist.api.result import Result
-from pfds_dist.api.running import Address, write_report
+from pfds_dist.api.running import Address, wants_csv, write_report
 from pfds_dist.cluster.description import Cluster
 from pfds_dist.cluster.starting import open_executor
 from pfds_dist.ensembles.pool import Pool
@@ -31,6 +31,7 @@ def merge(
     stores: Sequence[Address],
     *,
     store: Address | None = None,
+    csv: bool = False,
     storage_options: Mapping[str, Any] | None = None,
 ) -> Result:
     """Pool the samples of stored results. They must differ in their seeds, and only in those and
@@ -38,10 +39,11 @@ def merge(
     folders = [
         Folder(a, storage_options) for a in ([stores] if isinstance(stores, str) else stores)
     ]
-    return merge_folders(folders, None if store is None else Folder(store, storage_options))
+    folder = None if store is None else Folder(store, storage_options)
+    return merge_folders(folders, folder, wants_csv({"csv": csv, "store": store}))
 
 
-def merge_folders(folders: Sequence[Folder], store: Folder | None) -> Result:
+def merge_folders(folders: Sequence[Folder], store: Folder | None, csv: bool = False) -> Result:
     """`merge`, for folders that each have their own options."""
     if len(folders) < 2:
         raise InputError("merging needs two results or more")
@@ -84,7 +86,7 @@ def merge_folders(folders: Sequence[Folder], store: Folder | None) -> Result:
                 files, findings = combine(context, record)
             result = Result(folder, publish(folder, record | findings, files), keep=store is None)
             if store is not None:
-                write_report(result, folder)
+                write_report(result, folder, csv)
     return result
 
 

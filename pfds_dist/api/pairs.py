@@ -32,6 +32,7 @@ def pairs(
     gap: float | None = None,
     chains: int | str | None = None,
     store: Address | None = None,
+    csv: bool = False,
     storage_options: Mapping[str, Any] | None = None,
     workers: int | None = None,
     client: Any = None,

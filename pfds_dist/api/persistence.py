@@ -15,6 +15,7 @@ from pfds_dist.plan.listings import judging_tasks, writing_tasks
 from pfds_dist.plan.rounds import first_tasks, plan_sampling, sweep
 from pfds_dist.plan.segments import MisjudgedError
 from pfds_dist.plan.splitting import Split
+from pfds_dist.plan.sums import Shard
 from pfds_dist.plan.tasks import ReplanError, Task
 from pfds_dist.store.parts import MissingPartError, Parts
 
@@ -56,8 +57,18 @@ def persist(executor: Executor, parts: Parts, attempt: Callable[[], Any]) -> Any
 class Computation:
     """The two rounds of one run. It remembers what earlier attempts have learnt."""
 
-    def __init__(self, context: Context, executor: Executor, label: str = "") -> None:
-        """`label` names a network of a cohort, whose idle workers have the others to do."""
+    def __init__(
+        self,
+        context: Context,
+        executor: Executor,
+        label: str = "",
+        before_sums: Callable[[], None] | None = None,
+    ) -> None:
+        """`label` names a network of a cohort, whose idle workers have the others to do.
+
+        With `before_sums`, the analytic sums wait for the other first tasks, and then for that.
+        """
+        self._before_sums = before_sums
         self._context, self._executor, self._label = context, executor, label
         self._costs: dict[str, Costs] = {}
         self._advised = bool(label)
@@ -72,6 +83,11 @@ class Computation:
         totals = {total_name(model, context.settings.samples) for model in context.sampled}
         if not totals <= recorded and not executor.is_inline:
             first += timing_tasks(context)
+        if self._before_sums:
+            run_missing(
+                executor, context, [t for t in first if not isinstance(t, Shard)], "preparing"
+            )
+            self._before_sums()
         run_missing(executor, context, first, f"{self._label}preparing")
         cores = executor.cores()
         plans = [plan_sampling(context, m, cores, self._costs.get(m.name)) for m in context.sampled]

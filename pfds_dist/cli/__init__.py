@@ -1,6 +1,7 @@
 """The `pfds` command. Commands import what they need when they run, so that it starts quickly."""
 
 import atexit
+import codecs
 import contextlib
 import gc
 import logging
@@ -20,10 +21,11 @@ from pfds_dist.addresses import redacted
 from pfds_dist.cli import computing, looking
 from pfds_dist.cli.parameters import given_command
 from pfds_dist.errors import InputError, PfdsError
-from pfds_dist.wording import printable
+from pfds_dist.wording import printable, screen_width, wrapped
 
 _CLEAN_UP_SECONDS = 4
 _REPEAT_SECONDS = 600
+_SIGNS = {0xB1: "+/-", 0x2264: "<=", 0x2265: ">=", 0xB2: "^2"}
 _PACKAGE = os.path.dirname(os.path.dirname(__file__))
 
 
@@ -56,7 +58,9 @@ class _Messages(logging.Handler):
         }
         if line not in self._said:
             self._said[line] = record.created
-            _say(line)
+            width = record.levelno < logging.ERROR and screen_width(sys.stderr)
+            lines = redacted(line).split("\n")
+            _say("\n".join(wrapped(one, "  ", width) if width else one for one in lines))
 
 
 def _show_warning(message: Any, category: type, filename: str, lineno: int, *_: Any) -> None:
@@ -70,6 +74,12 @@ def _show_warning(message: Any, category: type, filename: str, lineno: int, *_: 
 def _say(message: str) -> None:
     with contextlib.suppress(OSError):  # the log may lie on the disk that is full
         print(printable(redacted(message), keep="\n"), file=sys.stderr, flush=True)
+
+
+def _spelt_out(error: Any) -> tuple[str, int]:
+    """For a terminal that lacks some characters."""
+    lacking = error.object[error.start : error.end].translate(_SIGNS)
+    return lacking.encode("ascii", "backslashreplace").decode(), error.end
 
 
 def _how_to_resume() -> None:
@@ -115,8 +125,10 @@ def main() -> None:
         warnings.showwarning = _show_warning  # type: ignore[assignment]
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, _interrupt)
-    if hasattr(sys.stdout, "reconfigure"):
-        sys.stdout.reconfigure(errors="backslashreplace")
+    codecs.register_error("pfds", _spelt_out)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="pfds")
     try:
         sys.exit(pfds.main(prog_name="pfds", standalone_mode=False))
     except click.ClickException as error:

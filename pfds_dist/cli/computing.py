@@ -63,7 +63,7 @@ def _read(job: Job) -> Network:
     return network
 
 
-def _print_result(result: Result, folder: Folder, as_json: bool) -> None:
+def _print_result(result: Result, as_json: bool) -> None:
     from pfds_dist.report import text
 
     if as_json:
@@ -72,13 +72,13 @@ def _print_result(result: Result, folder: Folder, as_json: bool) -> None:
         click.echo(text.summary_text(result))
     for warning in result.warnings:
         log.warning("%s", warning)
-    log.info("report: %s/report.html", folder)
 
 
 @click.command()
 @parameters.INPUT
 @parameters.output("A folder or an s3:// URL for the result.", required=False)
 @parameters.of(Settings, "run")
+@parameters.CSV
 @parameters.reading("run")
 @parameters.CLUSTER
 @parameters.JSON
@@ -101,6 +101,7 @@ def run(input: str, as_json: bool, **given: Any) -> int:
 @click.option("--models", "--model", metavar="A,B", help="maxent, rewiring or both. [maxent]")
 @parameters.of(Selection, "pairs")
 @parameters.of(Settings, "pairs", but=["models"])
+@parameters.CSV
 @parameters.reading("pairs", but=["directed", "degrees"])
 @parameters.CLUSTER
 def pairs(input: str, **given: Any) -> int:
@@ -120,18 +121,26 @@ def pairs(input: str, **given: Any) -> int:
 
 
 def _run(job: Job, folder: Folder, as_json: bool) -> int:
+    from pfds_dist.api.assistant import assistant_for
     from pfds_dist.api.driver import Run
-    from pfds_dist.api.running import finish
+    from pfds_dist.api.result import Result
+    from pfds_dist.api.running import reported
     from pfds_dist.api.steering import forget_submission
     from pfds_dist.cluster.starting import open_executor
 
     if job.is_cohort:
         return _run_cohort(job, folder, as_json)
-    prepared = Run(_read(job), job.request, folder)
-    with open_executor(job.cluster, folder) as executor:
-        result = finish(prepared, executor)
+    with assistant_for(job) as assistant:
+        prepared = Run(_read(job), job.request, folder)
+        with open_executor(job.cluster, folder) as executor, prepared.started(executor) as lease:
+            waiting = assistant.finish_compiling if assistant and assistant.compiling else None
+            result = Result(folder, prepared.execute(executor, lease, waiting))
+            try:
+                _print_result(result, as_json)
+            finally:  # the reader of a pipe may have left
+                reported(result, folder, job.csv, assistant.draw if assistant else None)
     forget_submission(folder)
-    _print_result(result, folder, as_json)
+    log.info("report: %s/report.html", folder)
     return 0
 
 
@@ -150,6 +159,7 @@ def _run_cohort(job: Job, folder: Folder, as_json: bool) -> int:
         for name, rows in summary.groupby("network", sort=False):
             table = text.summary_table(rows, samples)
             click.echo(f"{wording.printable(name)}\n{table}\n")
+    log.info("report: %s/report.html", folder)
     if failed:
         log.error(
             "error: %d of %d networks failed: %s", len(failed), len(job.inputs), ", ".join(failed)
@@ -168,6 +178,7 @@ def _run_cohort(job: Job, folder: Folder, as_json: bool) -> int:
 )
 @click.option("--models", "--model", metavar="A,B", help="One column for each. [maxent]")
 @parameters.of(Settings, "links", but=["models"])
+@parameters.CSV
 @parameters.reading("links")
 @parameters.CLUSTER
 def links(input: str, pairs: str | None, everything: bool, **given: Any) -> None:
@@ -180,14 +191,15 @@ def links(input: str, pairs: str | None, everything: bool, **given: Any) -> None
       pfds links example:karate -o likelihoods --models maxent,rewiring
     """
     from pfds_dist.api import links as api
+    from pfds_dist.store.csv_files import write_csv_copies
     from pfds_dist.store.encoding import to_parquet
     from pfds_dist.store.folder import Folder
 
     job, folder = _job(input, given)
     request = api.links_request(job.request.given)
     single = folder.url.lower().endswith(".parquet")
-    if everything and (pairs or single):
-        raise InputError("--all needs a folder as its output, and no --pairs")
+    if everything and (pairs or single or job.csv):
+        raise InputError("--all needs a folder as its output, and no --pairs or --csv")
     if everything:
         api.write_all_pairs(_read(job), request, folder, job.cluster)
         log.info("wrote %s/%s", folder, api.ARRAY)
@@ -199,6 +211,8 @@ def links(input: str, pairs: str | None, everything: bool, **given: Any) -> None
     table = api.link_table(_read(job), request, pairs, None if single else folder, job.cluster)
     if single:
         parent.write(name, to_parquet(table))
+    if job.csv:
+        write_csv_copies(*((parent, [name]) if single else (folder, [api.TABLE])))
     shown = table.drop(columns="observed").head(10)
     rows = [
         [wording.printable(v)[:18] if isinstance(v, str) else wording.number(v, 3) for v in row]
@@ -256,8 +270,9 @@ def sample(input: str, output_format: str, **given: Any) -> None:
 @click.argument("results", nargs=-1, required=True)
 @parameters.output("A new folder for the merged result.")
 @parameters.JOB
+@parameters.CSV
 @parameters.JSON
-def merge(results: tuple[str, ...], store: str, job: str | None, as_json: bool) -> None:
+def merge(results: tuple[str, ...], store: str, job: str | None, csv: bool, as_json: bool) -> None:
     """Pool finished runs of one job with different seeds.
 
     Each is a result's folder, or the job file that made it.
@@ -271,7 +286,8 @@ def merge(results: tuple[str, ...], store: str, job: str | None, as_json: bool) 
 
     job = job or next(filter(is_job_file, results), None)
     folder = store_of(store, job)
-    _print_result(merge_folders([store_of(r, job) for r in results], folder), folder, as_json)
+    _print_result(merge_folders([store_of(r, job) for r in results], folder, bool(csv)), as_json)
+    log.info("report: %s/report.html", folder)
 
 
 @click.command()

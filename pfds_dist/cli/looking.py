@@ -164,7 +164,8 @@ def cancel(store: str, job: str | None) -> None:
 
 @click.command()
 @_RESULT
-def report(store: str, job: str | None) -> None:
+@parameters.CSV
+def report(store: str, job: str | None, csv: bool) -> None:
     """Write report.html and the figures again.
 
     \b
@@ -174,7 +175,7 @@ def report(store: str, job: str | None) -> None:
     from pfds_dist.api.running import write_report
 
     folder = _folder(store, job)
-    write_report(_opened(folder), folder)
+    write_report(_opened(folder), folder, bool(csv))
     click.echo(wording.printable(f"{folder}/report.html"))
 
 

@@ -11,6 +11,7 @@ import click
 from pfds_dist.addresses import redacted
 from pfds_dist.cluster.description import SUBMITTED, Cluster
 from pfds_dist.options import Option, declared
+from pfds_dist.plan.settings import Output
 from pfds_dist.readers.read_options import Nature, ReadOptions
 
 Decorator = Callable[[Any], Any]
@@ -57,6 +58,7 @@ def reading(command: str, *, but: Collection[str] = ()) -> Decorator:
     return group(of(Nature, command, but=but), of(ReadOptions))
 
 
+CSV = of(Output)
 CLUSTER = group(
     of(Cluster),
     click.option(

@@ -8,6 +8,7 @@ whole, with a checksum, and never changes. A damaged or unwritable cache costs a
 import contextlib
 import functools
 import hashlib
+import logging
 import os
 import pickle
 import shutil
@@ -23,6 +24,7 @@ import numba
 from numba.core import serialize
 from numba.core.caching import CompileResultCacheImpl, NullCache
 
+log = logging.getLogger("pfds_dist")
 _UNUSED_SECONDS = 30 * 86400
 _DIGEST = "[0-9a-f]" * 16
 
@@ -61,6 +63,16 @@ def _prune() -> None:
                     folder.parent.rmdir()
 
 
+def has_kernels(package: str) -> bool:
+    """Whether any of a subpackage's are kept."""
+    return _folder(Path(__file__).parent.parent / package).exists()
+
+
+@functools.cache
+def _announce() -> None:
+    log.info("compiling kernels, which takes some seconds; they are kept for later runs")
+
+
 class _SharedCache(NullCache):
     def __init__(self, function: Callable[..., Any]) -> None:
         self._name = f"{function.__module__}.{function.__qualname__}"
@@ -73,11 +85,12 @@ class _SharedCache(NullCache):
         return _folder(self._package) / f"{self._name}-{key[:24]}"
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        target_context.refresh()
+        # Numba's own cache would first load all its compilers, which a kernel here does not need.
         with contextlib.suppress(Exception):
             content = self._path(sig, target_context.codegen()).read_bytes()
             if hashlib.sha256(content[32:]).digest() == content[:32]:
                 return self._codec.rebuild(target_context, pickle.loads(content[32:]))
+        _announce()
         return None
 
     def save_overload(self, sig: Any, data: Any) -> None:

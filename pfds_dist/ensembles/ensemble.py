@@ -63,6 +63,11 @@ class Ensemble:
         """Whether its outcome has link likelihoods."""
         return False
 
+    @property
+    def rough(self) -> bool:
+        """Whether it is an estimate that fixes fewer degrees than all."""
+        return False
+
     def check(self, problem: Problem) -> None:
         """Refuse a problem before any work starts."""
 

@@ -120,15 +120,15 @@ class _PowerLaw(_Paper):
             fit = powerlaw.fit_gamma(problem.classes.degree, problem.classes.size)
             if fit.value <= 2:
                 raise InputError(
-                    f"gamma is estimated as {fit.value:.2f} +/- {fit.error:.2f}, but the model "
+                    f"gamma is estimated as {fit.value:.2f} \u00b1 {fit.error:.2f}, but the model "
                     "powerlaw needs it above 2; give --gamma, or leave that model out"
                 )
 
     def describe(self, found: Facts, record: Facts) -> Iterator[str]:
         fit = found["gamma"]
         yield (
-            f"Power law: gamma = {fit['value']:.2f} +/- {number(fit['error'], 1)}, fitted for "
-            f"k >= {fit['k_min']}."
+            f"Power law: gamma = {fit['value']:.2f} \u00b1 {number(fit['error'], 1)}, fitted for "
+            f"k \u2265 {fit['k_min']}."
         )
 
 

@@ -53,6 +53,10 @@ class Summed(Ensemble):
     def gives_links(self) -> bool:
         return LINK in self.sums
 
+    @property
+    def rough(self) -> bool:
+        return not self.all_degrees
+
     def predict(self, problem: Problem, sums: Sums) -> Prediction:
         """The model's prediction, from its finished sums."""
         classes = problem.classes

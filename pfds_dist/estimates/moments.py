@@ -9,14 +9,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from pfds_dist.compiled.jit import inline, kernel
+from pfds_dist.compiled.jit import helper, kernel
 from pfds_dist.estimates.prediction import Estimate
 from pfds_dist.estimates.significance import p_value, tails
 
 _START, _SIZE, _COUNT = range(3)
 
 
-@inline
+@helper
 def _join(blocks: np.ndarray, table: np.ndarray, left: int) -> None:
     """Take the next block into this one (Chan, Golub and LeVeque)."""
     here, there = blocks[left, _COUNT], blocks[left + 1, _COUNT]
@@ -33,7 +33,7 @@ def _join(blocks: np.ndarray, table: np.ndarray, left: int) -> None:
             table[left, 1, i] += table[left + 1, 1, i] + step * step * (here * share)
 
 
-@inline
+@helper
 def _push(blocks: np.ndarray, table: np.ndarray, top: int, start: int, size: int, n: int) -> int:
     blocks[top, _START], blocks[top, _SIZE], blocks[top, _COUNT] = start, size, n
     while top > 0 and blocks[top - 1, _SIZE] == size and blocks[top, _START] & size:
@@ -56,7 +56,7 @@ def _append(
             size = end & -end  # places without a sample make empty blocks
             while end + size > new[b, _START]:
                 size >>= 1
-            top = _push(blocks, table, top, end, size, 0)
+            top = _push(blocks, table, top, end, size, np.int64(0))
         for i in range(table.shape[2]):
             table[top, 0, i] = values[b, 0, i]
             table[top, 1, i] = values[b, 1, i] if values.shape[1] > 1 else 0.0

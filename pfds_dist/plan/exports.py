@@ -19,10 +19,10 @@ from pfds_dist.sampling.constraints import Rules
 from pfds_dist.sampling.schedule import Schedule
 from pfds_dist.sampling.weights import surrogate
 from pfds_dist.statistics.strengths import errors_of
+from pfds_dist.store.csv_files import as_text, marked
 from pfds_dist.store.encoding import ZarrWriter, to_parquet
 from pfds_dist.store.folder import Folder
 from pfds_dist.store.parts import Arrays
-from pfds_dist.wording import csv_text
 
 BLOCK = 2048
 _FILE_LINKS = 1 << 23
@@ -103,7 +103,13 @@ def edge_list(network: Network) -> bytes:
 def matrix_csv(network: Network) -> bytes:
     """A matrix of 0 and 1, or of the weights, with labels on both sides."""
     sides, text = end_nodes(network), io.BytesIO()
-    rows, columns = (list(map(csv_text, text_labels(network)[side].to_pylist())) for side in sides)
+    rows, columns = (
+        [
+            '"' + name.replace('"', '""') + '"'
+            for name in as_text(text_labels(network)[side]).to_pylist()
+        ]
+        for side in sides
+    )
     matrix, line = network.to_scipy()[sides], np.full(2 * len(columns), ord(","), np.uint8)
     text.write(",".join(['""', *columns]).encode() + b"\n")
     for row, name in enumerate(rows):
@@ -116,7 +122,7 @@ def matrix_csv(network: Network) -> bytes:
         line[1::2] = ord("0")
         line[1::2][matrix.indices[matrix.indptr[row] : matrix.indptr[row + 1]]] = ord("1")
         text.write(name.encode() + line.tobytes() + b"\n")
-    return text.getvalue()
+    return marked(text.getvalue())
 
 
 TEXT_FILES = {"edgelist": ("edges", edge_list), "matrix": ("csv", matrix_csv)}

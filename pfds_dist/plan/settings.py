@@ -9,7 +9,7 @@ from typing import Any
 from pfds_dist.ensembles.registry import ENSEMBLES
 from pfds_dist.errors import InputError, unknown_name
 from pfds_dist.network.kinds.registry import DEFAULT
-from pfds_dist.options import Check, declared, option, real, whole
+from pfds_dist.options import SWITCH, Check, declared, option, real, whole
 from pfds_dist.sampling.constraints import CONSTRAINTS
 from pfds_dist.statistics.registry import STATISTICS
 
@@ -161,6 +161,13 @@ class Settings:
             k: tuple(v) if isinstance(v, list) else v for k, v in stored.items()
         }
         return cls(**values)
+
+
+@dataclass(frozen=True)
+class Output:
+    """What is written besides the result. It is no part of a run's identity."""
+
+    csv: bool = option(False, SWITCH, "Also write each table as CSV.", "")
 
 
 def differences(stored: Settings, asked: Settings, ignore: Iterable[str] = ()) -> list[str]:

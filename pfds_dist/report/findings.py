@@ -9,11 +9,10 @@ import numpy as np
 import pandas as pd
 
 from pfds_dist.estimates.significance import LEVEL, q_values
-from pfds_dist.report.text import p_text
 from pfds_dist.report.views import best_model, leading_rows, model_named, statistics_of
 from pfds_dist.results.stored import StoredResult
 from pfds_dist.statistics.statistic import Statistic
-from pfds_dist.wording import counted, number, z_text
+from pfds_dist.wording import counted, number, p_text, z_text
 
 
 @dataclass(frozen=True)
@@ -36,7 +35,7 @@ def _scalar(row: Any, q: float | None, statistics: list[Statistic], null: str) -
     name, model = row.statistic, model_named(row.model)
     noun = next((s.nouns[name] for s in statistics if name in s.nouns), None)
     meaning = next((s.meanings[name] for s in statistics if name in s.meanings), "")
-    spread = f" +/- {_to_the_spread(row.sd, row.sd)}" if row.sd > 0 else ""
+    spread = f" \u00b1 {_to_the_spread(row.sd, row.sd)}" if row.sd > 0 else ""
     expected = _to_the_spread(row.mean, row.sd) + spread
     giver = f"{null} give" if model.all_degrees else f"the model {row.model} gives"
     title = name.capitalize() if meaning and not noun else name
@@ -79,7 +78,7 @@ def _cells(table: pd.DataFrame, what: str, place: str, null: str) -> Iterator[Fi
     tested = rows["q"].notna().any()
     out = rows[rows["q"] <= LEVEL] if tested else rows[rows["z"].abs() >= 3]
     model = model_named(rows["model"].iloc[0])
-    rule = f"q <= {LEVEL}" if tested else "|Z| >= 3"
+    rule = f"q \u2264 {LEVEL}" if tested else "|Z| \u2265 3"
     rule += f" under {model.name}" * (not model.draws or not tested)
     top = (out if len(out) else rows).loc[lambda r: r["z"].abs().idxmax()]
     gap = f"{number(top['observed'], 3)}, where {number(top['mean'], 3)} is expected"

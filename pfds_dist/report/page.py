@@ -21,16 +21,19 @@ from pfds_dist.store.record import REPORT
 from pfds_dist.wording import printable
 
 _MOST_DISTRIBUTIONS = 30
+_FORMATS = ("svg", "png")
+Drawn = dict[int, dict[str, bytes]]
+"""By the number of a picture, its files."""
 _NULL = "The observed values against chance"
 
 
 def _pictures(result: StoredResult) -> Iterator[Picture]:
-    from pfds_dist.report import matrices, plots
+    from pfds_dist.report import networks, plots
 
     def picture(name: str, caption: str, section: str, draw: Any, *more: Any) -> Picture:
         return Picture(name, caption, functools.partial(draw, result, *more), section)
 
-    yield from matrices.network_pictures(result)
+    yield from networks.network_pictures(result)
     sampled = result.samples
     rows = [
         r
@@ -63,7 +66,8 @@ def _pictures(result: StoredResult) -> Iterator[Picture]:
         yield picture("chain-trace", caption, section, plots.chain_trace, slowest)
 
 
-def _rendered(picture: Picture, result: StoredResult, formats: tuple[str, ...]) -> dict[str, bytes]:
+def rendered(picture: Picture, formats: tuple[str, ...]) -> dict[str, bytes]:
+    """Its files, by their endings."""
     import matplotlib
     from matplotlib.figure import Figure
 
@@ -88,7 +92,7 @@ def _rendered(picture: Picture, result: StoredResult, formats: tuple[str, ...]) 
             options: Any = (
                 {"metadata": {"Date": None}}
                 if kind == "svg"
-                else {"dpi": 200, "pil_kwargs": {"compress_level": 3}}
+                else {"dpi": 160, "pil_kwargs": {"compress_level": 1}}
             )
             figure.savefig(image, format=kind, **options)
             files[kind] = image.getvalue()
@@ -96,7 +100,8 @@ def _rendered(picture: Picture, result: StoredResult, formats: tuple[str, ...]) 
 
 
 @functools.cache
-def _template(name: str) -> jinja2.Template:
+def template(name: str) -> jinja2.Template:
+    """One of the files beside this one. All that is put into it stays text."""
     loader = jinja2.FileSystemLoader(os.path.dirname(__file__))
     return jinja2.Environment(
         loader=loader, autoescape=True, finalize=_without_controls, undefined=jinja2.StrictUndefined
@@ -136,19 +141,32 @@ def _content(result: StoredResult) -> dict[str, Any]:
     }
 
 
-def report_files(result: StoredResult, *, save_figures: bool = True) -> dict[str, bytes]:
+def drawn_pictures(result: StoredResult, taken: Any, *, backwards: bool) -> Drawn:
+    """A report's pictures from one end, up to those that another process has `taken` from the other."""
+    drawn, pictures = {}, list(enumerate(_pictures(result)))[: len(taken)]
+    for index, picture in pictures[::-1] if backwards else pictures:
+        if taken[index]:
+            break
+        taken[index] = True
+        drawn[index] = rendered(picture, _FORMATS)
+    return drawn
+
+
+def report_files(
+    result: StoredResult, *, save_figures: bool = True, drawn: Drawn | None = None
+) -> dict[str, bytes]:
     """The figures as SVG and PNG, and last the page, by their names in the result's folder."""
     files: dict[str, bytes] = {}
     sections: dict[str, list[tuple[str, str]]] = {}
     for index, picture in enumerate(_pictures(result)):
-        images = _rendered(picture, result, ("svg", "png") if save_figures else ("svg",))
+        images = (drawn or {}).get(index) or rendered(picture, _FORMATS[: 1 + save_figures])
         name = re.sub(r"[^A-Za-z0-9_-]+", "_", picture.name)[:60]
         name += f"-{index}" * any(taken.lower() == f"figures/{name}.svg".lower() for taken in files)
         files |= {f"figures/{name}.{kind}": data for kind, data in images.items()}
         sections.setdefault(picture.section, []).append(
             (picture.caption, base64.b64encode(images["svg"]).decode())
         )
-    page = _template("page.html").render(
+    page = template("page.html").render(
         _content(result),
         sections=sections,
         methods=provenance.methods(result),
@@ -160,4 +178,4 @@ def report_files(result: StoredResult, *, save_figures: bool = True) -> dict[str
 
 def notebook_html(result: StoredResult) -> str:
     """The findings and the table, without pictures."""
-    return _template("notebook.html").render(_content(result))
+    return template("notebook.html").render(_content(result))

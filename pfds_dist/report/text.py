@@ -1,27 +1,21 @@
 """A result, and how its network was read, as text for a terminal."""
 
-import math
 import textwrap
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from pfds_dist.network.graph import Network, losses, size_text
-from pfds_dist.report.views import models_of, shortlists, statistics_of
+from pfds_dist.report.findings import findings
+from pfds_dist.report.views import kept_text, model_named, models_of, shortlists, statistics_of
 from pfds_dist.results.stored import StoredResult
 from pfds_dist.statistics.statistic import Shortlist
-from pfds_dist.wording import WIDTH, aligned, counted, number, printable, wrapped, z_text
+from pfds_dist.wording import WIDTH, aligned, counted, number, p_text, printable, wrapped, z_text
 
-
-def p_text(p: float, samples: Any) -> str:
-    """A p at the floor that the number of samples sets is only a bound, and is rounded up."""
-    if math.isnan(p):
-        return "-"
-    if p < 1 and p <= 2.000001 / (samples + 1):
-        unit = 10.0 ** (math.floor(math.log10(p)) - 1)
-        return f"<{math.ceil(p / unit) * unit:.2g}"
-    return f"{p:.2g}"
+_MOST_FINDINGS = 12
+_VERDICTS = {"more": "Higher: ", "less": "Lower: ", "explained": "As expected: "}
 
 
 def summary_cells(row: Any) -> list[str]:
@@ -95,20 +89,23 @@ def diagnostic_lines(result: StoredResult) -> Iterable[str]:
     yield from (note["text"] for note in result.record["notes"] if note["level"] == "info")
 
 
+def _finding_lines(result: StoredResult) -> list[str]:
+    found = findings(result)
+    lines = [f"{_VERDICTS.get(f.verdict, '')}{printable(f.text)}" for f in found[:_MOST_FINDINGS]]
+    lines += ["The table has the other statistics."] * (len(found) > _MOST_FINDINGS)
+    return [wrapped(line, "  ") for line in (kept_text(result), *lines) if line]
+
+
 def summary_text(result: StoredResult) -> str:
-    """The table, and the diagnostics below it."""
-    table = (
-        [summary_table(result.summary, result.record["settings"]["samples"]), ""]
-        if len(result.summary)
-        else []
-    )
-    for statistic in statistics_of(result):
-        sentences = [
-            wrapped(sentence, "  ") for sentence, _ in statistic.findings(result.diagnostics)
-        ]
-        table += [*sentences, ""] * bool(sentences)
-    for found in shortlists(result):
-        table += [f"{found.title}:", *_shortlist_lines(found), ""]
-    return "\n".join(
-        [*table, *(wrapped(printable(line), "  ") for line in diagnostic_lines(result))]
-    ).rstrip()
+    """The findings, the table of the models to rely on, that of the others, and the diagnostics."""
+    summary, samples = result.summary, result.record["settings"]["samples"]
+    blocks = [_finding_lines(result)]
+    rough = np.array([model.rough for model in map(model_named, summary["model"])], bool)
+    if not rough.all():
+        blocks.append([summary_table(summary[~rough], samples)])
+    if rough.any():
+        title = wrapped("The paper's models fix fewer degrees, and can be far off:")
+        blocks.append([title, summary_table(summary[rough], samples)])
+    blocks += [[f"{found.title}:", *_shortlist_lines(found)] for found in shortlists(result)]
+    blocks.append([wrapped(printable(line), "  ") for line in diagnostic_lines(result)])
+    return "\n\n".join("\n".join(block) for block in blocks if block)

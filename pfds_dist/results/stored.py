@@ -34,9 +34,14 @@ class StoredResult:
         self.record, self._folder = record, folder
         self._files = {
             name: read_checked(folder, record, name)
-            for name in (*record["files"], *record.get("listed", ()))
+            for name in self.files
             if keep or (name in record["files"] and name.endswith(".parquet"))
         }
+
+    @property
+    def files(self) -> list[str]:
+        """The names of its tables' and arrays' files."""
+        return [*self.record["files"], *self.record.get("listed", ())]
 
     def table(self, name: str) -> pd.DataFrame:
         """The table of this name, such as "rich-club"; an empty one if there is none."""
@@ -45,8 +50,7 @@ class StoredResult:
             if name in self.record["settings"]["statistics"] and name in STATISTICS
             else name
         )
-        every = (*self.record["files"], *self.record.get("listed", ()))
-        files = [file for file in every if file.partition("/")[0] == table_file(name)]
+        files = [file for file in self.files if file.partition("/")[0] == table_file(name)]
         return from_parquet(*map(self._read, files)) if files else pd.DataFrame()
 
     def _read(self, file: str) -> bytes:

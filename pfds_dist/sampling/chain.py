@@ -63,6 +63,8 @@ class Chain:
             self._memory.append(Guard.of(ends, degree, window))
         elif pools is not None:
             self._swap = swap_pooled
+        else:
+            self._memory.append(ranked.network.directed or None)
         self._slice = max(window, int(_SLICE * self.speed))
         self._memory.append(aligned_empty(3 * BLOCK_WORDS, np.uint32).reshape(3, -1))
         self.steps = steps

@@ -7,7 +7,7 @@ exchange starts anywhere, or at the link that the one before ended on. The rever
 import numpy as np
 
 from pfds_dist.compiled.instructions import at
-from pfds_dist.compiled.jit import inline, kernel
+from pfds_dist.compiled.jit import helper, inline, kernel
 from pfds_dist.compiled.streams import random_word
 from pfds_dist.sampling.linkset import LinkSet, add, contains, remove
 from pfds_dist.sampling.steps import FIXED, Pools, below, partner
@@ -23,7 +23,7 @@ def compounds_among(steps: int) -> int:
     return min(steps, 8 + steps // 256)
 
 
-@kernel
+@helper
 def draw_path(pools: Pools, key: np.uint64, path: np.ndarray) -> int:
     """Fill `path` with the two ends of each exchange. Returns how many ends."""
     length = place = 0
@@ -51,7 +51,7 @@ def permute(values: np.ndarray, path: np.ndarray, length: int, back: bool) -> No
         values[path[j]], values[path[j + 1]] = values[path[j + 1]], values[path[j]]
 
 
-@kernel
+@helper
 def _file(ends: np.ndarray, links: LinkSet, path: np.ndarray, length: int, adding: bool) -> int:
     """Add or remove the path's links, each once. Returns the place of one that cannot be added."""
     for i in range(length):
@@ -68,7 +68,7 @@ def _file(ends: np.ndarray, links: LinkSet, path: np.ndarray, length: int, addin
     return length
 
 
-@kernel
+@helper
 def follow(ends: np.ndarray, links: LinkSet, path: np.ndarray, length: int, back: bool) -> int:
     """1 if the move was made, and 0 if it is refused."""
     _file(ends, links, path, length, False)
@@ -100,9 +100,11 @@ def swap_pooled(
         while step < goal:
             count = min(goal - step, turns - step % turns)
             if links.hashing.buckets:
-                accepted += swap_hashed(ends, links, pools, scratch, key, step, count, nowhere)
+                accepted += swap_hashed(
+                    ends, links, pools, None, scratch, key, step, count, nowhere
+                )
             else:
-                accepted += swap_bits(ends, links, pools, scratch, key, step, count, nowhere)
+                accepted += swap_bits(ends, links, pools, None, scratch, key, step, count, nowhere)
             step += count
             for i in range(compounds_among(turns) if step % turns == 0 else 0):
                 length = draw_path(pools, random_word(second, step + i), scratch[0])

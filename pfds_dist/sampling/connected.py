@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pfds_dist.compiled.instructions import at, pair_at, prefetch
-from pfds_dist.compiled.jit import inline, kernel
+from pfds_dist.compiled.jit import helper, inline, kernel
 from pfds_dist.compiled.streams import random_word
 from pfds_dist.compiled.union import join_all
 from pfds_dist.sampling.compound import compounds_among, draw_path, follow, permute
@@ -55,7 +55,7 @@ def _relist(ends: np.ndarray, guard: Guard, p: int) -> None:
     guard.mates[at(guard.stub, p ^ 1)] = at(ends, p)
 
 
-@kernel
+@helper
 def _is_small(guard: Guard, u: np.uint32) -> bool:
     """Whether the piece of this node is."""
     queue, marks = guard.queue, guard.marks
@@ -92,7 +92,7 @@ def _cuts_off(ends: np.ndarray, guard: Guard, path: np.ndarray, length: int) -> 
     return False
 
 
-@kernel
+@helper
 def _is_connected(ends: np.ndarray, parent: np.ndarray) -> bool:
     """`parent` is left as zeros."""
     pieces = join_all(ends, parent)
@@ -101,7 +101,7 @@ def _is_connected(ends: np.ndarray, parent: np.ndarray) -> bool:
     return pieces == 1
 
 
-@kernel
+@helper
 def _undo(ends: np.ndarray, links: LinkSet, guard: Guard) -> None:
     before = guard.saved[0]
     for p in range(0, len(ends), 2):
@@ -125,7 +125,7 @@ def _expect(ends: np.ndarray, links: LinkSet, guard: Guard, p: int, node: np.uin
         prefetch(guard.start, node)
 
 
-@kernel
+@helper
 def _window(
     ends: np.ndarray,
     links: LinkSet,

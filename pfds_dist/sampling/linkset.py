@@ -22,7 +22,7 @@ from pfds_dist.compiled.instructions import (
     rarely,
     shifted,
 )
-from pfds_dist.compiled.jit import inline, kernel
+from pfds_dist.compiled.jit import helper, inline, kernel
 
 EMPTY = 0xFFFFFFFF  # no tag: node numbers stay below 2^b - 1
 LAST = LANES - 1
@@ -98,7 +98,7 @@ def _pointer(spill: np.ndarray, bucket: int, tag: int, ignored: int) -> int:
     return place
 
 
-@kernel
+@helper
 def contains(links: LinkSet, u: np.uint32, v: np.uint32) -> bool:
     """Whether the link is in the set."""
     table, spill, hashing = links
@@ -110,7 +110,7 @@ def contains(links: LinkSet, u: np.uint32, v: np.uint32) -> bool:
     return at(table, bucket + LAST) != EMPTY and spill[_pointer(spill, bucket, tag, 0)] != 0
 
 
-@kernel
+@helper
 def add(links: LinkSet, u: np.uint32, v: np.uint32) -> None:
     """Add a link that is not in the set."""
     table, spill, hashing = links
@@ -130,7 +130,7 @@ def add(links: LinkSet, u: np.uint32, v: np.uint32) -> None:
         table[np.uint64(bucket + lowest_bit(free))] = tag
 
 
-@kernel
+@helper
 def remove(links: LinkSet, u: np.uint32, v: np.uint32) -> None:
     """Remove a link that is in the set."""
     table, spill, hashing = links
@@ -166,11 +166,11 @@ def _fill(links: LinkSet, edges: np.ndarray) -> None:
 def bit_set(edges: np.ndarray, sources: int, targets: range, ordered: bool) -> LinkSet:
     """A set of bits that holds `edges`, whose first ends are below `sources`."""
     table = aligned_empty((sources * len(targets) + targets.start) // 32 + 1, np.uint32)
-    table[:] = 0
+    first, second = (edges if ordered else np.sort(edges, axis=1)).T
+    bits, table[:] = first * len(targets) + second, 0
+    np.add.at(table, bits >> 5, np.uint32(1) << (bits & 31))
     hashing = Hashing(*np.uint32([0, len(targets), 0, 0, 0]), ordered)
-    links = LinkSet(table, np.zeros(_HEADS, np.int64), hashing)
-    _fill(links, edges)
-    return links
+    return LinkSet(table, np.zeros(_HEADS, np.int64), hashing)
 
 
 def hashed_set(edges: np.ndarray, nodes: int, ordered: bool, per_bucket: float = 2.0) -> LinkSet:

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pfds_dist.compiled.instructions import at, rarely
-from pfds_dist.compiled.jit import inline, kernel
+from pfds_dist.compiled.jit import helper, inline
 from pfds_dist.compiled.streams import random_word
 from pfds_dist.sampling.linkset import LinkSet, add, contains, remove
 
@@ -110,7 +110,7 @@ def draw_block(
         block[Q + i] = q if (product & LOW) >= bias else block[P + i]
 
 
-@kernel
+@helper
 def reverse_cycle(ends: np.ndarray, links: LinkSet, p: int, q: int) -> int:
     """The three-link exchange: if the arcs a>b and b>d lie on a one-way 3-cycle, reverse it.
 
@@ -146,7 +146,7 @@ def with_end(ends: np.ndarray, p: int, node: np.uint32) -> tuple[np.uint32, np.u
     return (other, node) if p & 1 else (node, other)
 
 
-@kernel
+@helper
 def exchange(ends: np.ndarray, links: LinkSet, p: int, q: int) -> int:
     """1 if it was made, and 0 if it is refused."""
     x, y = at(ends, p), at(ends, q)

@@ -18,7 +18,7 @@ from pfds_dist.compiled.instructions import (
     rarely,
     set_pair,
 )
-from pfds_dist.compiled.jit import inline, kernel
+from pfds_dist.compiled.jit import helper, inline, kernel
 from pfds_dist.compiled.streams import random_word
 from pfds_dist.sampling.linkset import (
     EMPTY,
@@ -107,7 +107,7 @@ def _fast_step(ends: np.ndarray, table: np.ndarray, block: np.ndarray, i: int) -
     return -accept
 
 
-@kernel
+@helper
 def _fast_steps(
     ends: np.ndarray,
     table: np.ndarray,
@@ -144,6 +144,7 @@ def swap_hashed(
     ends: np.ndarray,
     links: LinkSet,
     pools: Pools | None,
+    turning: bool | None,
     scratch: np.ndarray,
     key: np.uint64,
     start: int,
@@ -151,7 +152,10 @@ def swap_hashed(
     out: np.ndarray,
 ) -> int:
     """For each row of `out`, make `gap` further steps of the stream `key`, which has made `start`,
-    and copy the ends there. Returns how many steps moved links."""
+    and copy the ends there. Returns how many steps moved links.
+
+    `turning` is true if 3-cycles are reversed. None spares the compiler that code.
+    """
     now, soon, later = scratch[0], scratch[1], scratch[2]
     accepted, ordered = 0, links.hashing.ordered
     for s in range(len(out)):
@@ -167,7 +171,7 @@ def swap_hashed(
                 accepted += moved
                 if i < count:
                     p, q = np.int64(at(now, P + i)), np.int64(at(now, Q + i))
-                    if ordered and pools is None and at(ends, p) == at(ends, q ^ 1):
+                    if turning is not None and at(ends, p) == at(ends, q ^ 1):
                         accepted += reverse_cycle(ends, links, p, q)
                     else:
                         accepted += exchange(ends, links, p, q)
@@ -200,6 +204,7 @@ def swap_bits(
     ends: np.ndarray,
     links: LinkSet,
     pools: Pools | None,
+    turning: bool | None,
     scratch: np.ndarray,
     key: np.uint64,
     start: int,
@@ -213,7 +218,7 @@ def swap_bits(
         for step in range(start + s * gap, start + (s + 1) * gap):
             p, q = draw_one(random_word(key, step), turn, count, ordered, pools)
             turn = turn + 1 if turn + 1 < turns(count, pools) else 0
-            if ordered and pools is None and rarely(at(ends, p) == at(ends, q ^ one)):
+            if turning is not None and rarely(at(ends, p) == at(ends, q ^ one)):
                 accepted += reverse_cycle(ends, links, np.int64(p), np.int64(q))
             else:
                 accepted += _bit_step(ends, links, p, q, one if pools is None else p & one)

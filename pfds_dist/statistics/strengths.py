@@ -102,7 +102,9 @@ STRENGTHS = Statistic(
     checks=ERRORS,
     cost=30,
     memory=40,
-    diagnose=lambda tables, _: {"strengths": summarised(tables["samples"][list(ERRORS)].to_numpy().T)},
+    diagnose=lambda tables, _: {
+        "strengths": summarised(tables["samples"][list(ERRORS)].to_numpy().T)
+    },
     notes=lambda diagnostics, _: [verdict(diagnostics["strengths"])],
     pictures=_pictures,
 )

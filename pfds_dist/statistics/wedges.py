@@ -21,7 +21,7 @@ from pfds_dist.compiled.instructions import (
     prefetch,
     set_lanes,
 )
-from pfds_dist.compiled.jit import inline, kernel
+from pfds_dist.compiled.jit import helper, inline, kernel
 from pfds_dist.statistics.counting import Lists, file_links, set_marks
 
 _LONGEST = 32  # with more higher neighbours than this, walking their lists is faster
@@ -65,7 +65,7 @@ def _fill(
             table[np.uint64(bit >> 5)] |= 1 << (bit & 31)
 
 
-@inline
+@helper
 def _linked(
     lists: Lists,
     table: np.ndarray,
@@ -124,15 +124,15 @@ def _count(
     for s in range(len(batch)):
         file_links(batch[s], start, stop, up)
         _fill(table, batch[s], buffer, hubs, hashed)
-        total = count = 0
+        total, count = 0, np.int64(0)  # a literal would have `_linked` compiled twice
         for u in range(len(stop)):
             first, last = _span(lists, u)
             if last - first > _LONGEST:
-                set_marks(mark, up, first, last, 1)
+                set_marks(mark, up, first, last, np.uint8(1))
                 for i in range(first, last):
                     for j in range(start[at(up, i)], stop[at(up, i)]):
                         total += mark[up[j]]
-                set_marks(mark, up, first, last, 0)
+                set_marks(mark, up, first, last, np.uint8(0))
                 continue
             # Whole vectors are written, and the next ones overwrite what is too much.
             for i in range(1, last - first):
@@ -142,7 +142,7 @@ def _count(
                 count += i
             if count >= _BATCH:
                 total += _linked(lists, table, buffer, count, hubs, hashed)
-                count = 0
+                count = np.int64(0)
         out[s] = total + _linked(lists, table, buffer, count, hubs, hashed)
 
 

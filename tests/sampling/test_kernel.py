@@ -11,11 +11,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pfds_dist as pfds
-from pfds_dist.compiled.streams import random_word
+from pfds_dist.compiled.streams import uniform
 from pfds_dist.network.ranked import RankedNetwork
 from pfds_dist.sampling.chain import Chain
-from pfds_dist.sampling.linkset import link_set
+from pfds_dist.sampling.linkset import hashed_set
 from pfds_dist.sampling.sequential import draw_graph
+from pfds_dist.sampling.swaps import swap_hashed
 from tests import plain
 
 
@@ -23,9 +24,10 @@ def follow(graph, key, slices, links_per_bucket=None):
     ranked = RankedNetwork(pfds.read_network(graph))
     chain = Chain(ranked, np.uint64(key))
     if links_per_bucket:
-        crowded = link_set(chain.state, ranked.n_nodes, ranked.kind.ordered, links_per_bucket)
-        chain._memory = (*chain._memory[:2], *crowded, chain._memory[-1])
-        assert crowded[1][0] > 0
+        chain._memory[1] = hashed_set(
+            chain.state, ranked.n_nodes, ranked.kind.ordered, links_per_bucket
+        )
+        chain._swap = swap_hashed
     model, accepted = plain.PlainChain(chain.state.tolist(), key, ranked.kind.ordered), 0
     for steps in slices:
         chain.advance(steps)
@@ -37,15 +39,16 @@ def follow(graph, key, slices, links_per_bucket=None):
 def test_the_generator_is_splitmix64():
     # The first words for the seed 1234567, as published with the algorithm.
     words = [6457827717110365317, 3203168211198807973, 9817491932198370423]
-    assert [random_word(np.uint64(1234567), i) for i in range(3)] == words
+    assert uniform(np.uint64(1234567), 0, 3).tolist() == [(word >> 11) / 2**53 for word in words]
 
 
 @given(plain.graphs(3, 12) | plain.graphs(3, 8, directed=True), st.integers(0, 2**64 - 1))
 def test_small_graphs(graph, key):
-    follow(graph, key, [1] * 20 + [31, 32, 33, 200])
+    for links_per_bucket in (None, 2):
+        follow(graph, key, [1] * 20 + [31, 32, 33, 200], links_per_bucket)
 
 
-@pytest.mark.parametrize("links_per_bucket", [None, 14, 40])
+@pytest.mark.parametrize("links_per_bucket", [None, 2, 7, 40])
 @pytest.mark.parametrize("directed", [False, True])
 def test_larger_graphs_even_with_overflowing_buckets(directed, links_per_bucket):
     graph = (

@@ -14,7 +14,7 @@ def _findings(diagnostics: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
         yield (
             f"{found[tail]:,} of {counted(found['tested'], 'pair')} of rows "
             f"share{'s' * (found[tail] == 1)} {tail} columns than the degrees explain "
-            f"(q <= {found['level']:g} under {found['model']}).",
+            f"(q \u2264 {found['level']:g} under {found['model']}).",
             verdict if found[tail] else "",
         )
 

@@ -130,7 +130,7 @@ class PairTable(Listing):
         notes = [("warning", text) for text in _too_few_samples(judged, level, tested.count)]
         if _is_narrowed(tested, settings):
             text = (
-                f"The table keeps only the pairs with q_more <= {level:g}. q adjusts over all "
+                f"The table keeps only the pairs with q_more \u2264 {level:g}. q adjusts over all "
                 f"{tested.count:,} that were tested."
             )
             notes.append(("info", text))
@@ -138,7 +138,7 @@ class PairTable(Listing):
         if settings.backbone:
             edges = np.concatenate([piece["backbone"] for piece in pieces])
             networks[BACKBONE] = Network(edges, labels=text_labels(network)[: network.n_rows])
-            rule = f"q_more <= {level:g} under {models[0]}"
+            rule = f"q_more \u2264 {level:g} under {models[0]}"
             notes.append(("info", f"{BACKBONE} has the {counted(len(edges), 'pair')} with {rule}."))
         strongest = pa.concat_tables([_strongest(ranked, judged, tail) for tail in TAILS])
         return Conclusion({"pairs": found}, notes, {STRONGEST: strongest}, networks)
@@ -167,10 +167,10 @@ def _too_few_samples(judged: Arrays, level: float, tested: int) -> Iterator[str]
         if not samples or not (varies.any() or stuck.any()):
             continue
         if not (q <= level).any() and floor[varies | stuck].min() > level / tested:
-            problem = f"for any pair to pass q <= {level:g} alone among {tested:,}"
+            problem = f"for any pair to pass q \u2264 {level:g} alone among {tested:,}"
         elif stuck.any():
             count = counted(int(judged["pairs"] @ stuck), "pair")
-            problem = f"for {count} beyond every surrogate to pass q <= {level:g}"
+            problem = f"for {count} beyond every surrogate to pass q \u2264 {level:g}"
         else:
             continue
         yield (
