@@ -1,7 +1,9 @@
 """Paths, sets, constraints and weights beside their peers, on one core."""
 
+import contextlib
 import functools
 import importlib.util
+import io
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -55,7 +57,8 @@ def paths(bench: Bench) -> Iterator[str]:
         peer = functools.partial(as_igraph(network).average_path_length, **lengths)
         ours = _measuring(network, "weighted-" * weighted + "paths")
         times = in_turns({"ours": ours, "igraph": _timed(peer)}, 1 if name == "AS" else 5)
-        yield f"{name}{', weighted' * weighted}: {1e3 * times['ours']:.3g}, {times['igraph'] / times['ours']:.1f}x"
+        gain = times["igraph"] / times["ours"]
+        yield f"{name}{', weighted' * weighted}: {1e3 * times['ours']:.3g}, {gain:.1f}x"
 
 
 def _independent_sample(network: pfds.Network, keep: str, samples: int) -> float:
@@ -86,7 +89,8 @@ def connected(bench: Bench) -> Iterator[str]:
             import bct
 
             matrix = network.to_scipy().toarray().astype(float)
-            line += f"; bctpy takes {seconds(functools.partial(bct.randmio_und_connected, matrix, 10, 1)) / kept:.0f}x that"
+            peer = seconds(functools.partial(bct.randmio_und_connected, matrix, 10, 1))
+            line += f"; bctpy takes {peer / kept:.0f}x that"
         yield line
 
 
@@ -175,7 +179,9 @@ def strengths(bench: Bench) -> Iterator[str]:
 
         matrix = brain.to_scipy().toarray()
         rewired = next(pfds.surrogates(brain, 1, seed=1)).to_scipy().toarray()
-        yield f"netneurotools, Lausanne, without rewiring: {seconds(lambda: anneal(matrix, R=rewired, seed=1)):.3g} s"
+        with contextlib.redirect_stderr(io.StringIO()):  # its progress bar
+            peer = seconds(lambda: anneal(matrix, R=rewired, seed=1))
+        yield f"netneurotools, Lausanne, without rewiring: {peer:.3g} s"
 
 
 def shuffling(bench: Bench) -> Iterator[str]:

@@ -70,7 +70,7 @@ def log_ticks(ax: Axes) -> None:
 
 
 def heat_map(ax: Axes, grid: np.ndarray, label: str, *, ratios: bool = False) -> None:
-    """Of Z-scores or ratios, with the first row at the bottom. Cells without a value are hatched."""
+    """Of Z-scores or ratios, with the first row at the bottom. Empty cells are hatched."""
     from matplotlib import colormaps
     from matplotlib.colors import Normalize
 

@@ -6,7 +6,7 @@ from dataclasses import asdict
 import pyarrow as pa
 
 from pfds_dist.errors import StoreError
-from pfds_dist.network.graph import Network, annotations, digest
+from pfds_dist.network.graph import Network, annotations_of, digest
 from pfds_dist.network.kinds.registry import kind_of, switches_of
 from pfds_dist.sampling.constraints import has_strata
 from pfds_dist.store.folder import Folder
@@ -50,7 +50,7 @@ def describe(network: Network) -> Record:
     reading["first_links"] = list(map(list, reading["first_links"]))
     reading["options"] = dict(network.reading.options)
     asked: dict[str, str] = {}
-    for name, values in sorted(annotations(network).items()):
+    for name, values in sorted(annotations_of(network).items()):
         option, text = name.partition("/")[0], isinstance(values, pa.Array)
         own = values.to_pylist() if text else checksum(values.astype("<i8").tobytes())
         asked[option] = json_checksum([asked.get(option), own])

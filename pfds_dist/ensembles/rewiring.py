@@ -57,9 +57,9 @@ def _kept_methods(found: Facts) -> str:
             f"{text} The chain reaches every graph that keeps all this, and is uniform over them."
         )
     return (
-        f"{text} The chain is uniform over the graphs that it reaches from the observed one. Single "
-        "swaps do not always reach all that keep this; the longer steps do in all small cases that "
-        "were enumerated, but that is not proven for larger networks."
+        f"{text} The chain is uniform over the graphs that it reaches from the observed one. "
+        "Single swaps do not always reach all that keep this; the longer steps do in all small "
+        "cases that were enumerated, but that is not proven for larger networks."
     )
 
 
@@ -221,7 +221,7 @@ class _Rewiring(Sampled):
 
     def methods(self, found: Facts, record: Facts) -> str:
         if found["unique"] and record["network"].get("weighted"):
-            return f"The {counted(record['settings']['samples'], 'surrogate')} all have the observed links."
+            return f"All {record['settings']['samples']:,} surrogates have the observed links."
         if found["unique"]:
             return "The ensemble has a single member."
         seeds = ", ".join(str(source["seed"]) for source in record.get("merged", [record]))

@@ -203,7 +203,7 @@ class Network:
         return graph
 
     def to_scipy(self) -> Any:
-        """The adjacency matrix, or that of weights, as a SciPy CSR array, in the order of `labels`."""
+        """The matrix of links or weights as a SciPy CSR array, in the order of `labels`."""
         from scipy.sparse import csr_array
 
         arcs = self.edges if self.directed else np.concatenate([self.edges, self.edges[:, ::-1]])
@@ -261,7 +261,7 @@ def shape_of(about: Mapping[str, Any]) -> dict[str, Any]:
     return {"directed": bool(about["directed"]), "n_rows": n_rows}
 
 
-def annotations(network: Network) -> Mapping[str, Any]:
+def annotations_of(network: Network) -> Mapping[str, Any]:
     """Arrays that say what is asked of its nodes, by the option that gave them."""
     return network._annotations
 

@@ -13,7 +13,13 @@ from pfds_dist.ensembles.registry import ENSEMBLES
 from pfds_dist.ensembles.sampled import Sampled
 from pfds_dist.ensembles.summed import Summed
 from pfds_dist.network.attributes import stored_values
-from pfds_dist.network.graph import Network, annotations, shape_of, stored_labels, with_annotations
+from pfds_dist.network.graph import (
+    Network,
+    annotations_of,
+    shape_of,
+    stored_labels,
+    with_annotations,
+)
 from pfds_dist.network.kinds.registry import switches_of
 from pfds_dist.network.ranked import RankedNetwork
 from pfds_dist.plan.settings import Settings
@@ -159,7 +165,7 @@ def pack_network(network: Network) -> Arrays:
     labels = stored_labels(network)
     arrays = {"edges": network.edges, "nodes": network.n_nodes, **switches_of(network.kind)}
     arrays |= {"n_rows": network.n_rows} if network.two_mode else {}
-    arrays |= {_ANNOTATION + name: values for name, values in annotations(network).items()}
+    arrays |= {_ANNOTATION + name: values for name, values in annotations_of(network).items()}
     arrays |= {_ATTRIBUTE + name: stored_values(v) for name, v in network.attributes.items()}
     arrays |= {} if network.weights is None else {"weights": network.weights}
     return arrays if labels is None else {**arrays, "labels": labels}

@@ -87,7 +87,7 @@ def edge_list(network: Network) -> bytes:
     names, text = _quoted(text_labels(network)), io.BytesIO()
     lone = np.flatnonzero(network.degrees == 0)
     for node, name in zip(lone, text_labels(network).take(lone).to_pylist(), strict=True):
-        column = network.n_rows is not None and node >= network.n_rows
+        column = network.n_rows is not None and int(node) >= network.n_rows
         text.write(f"{isolated_remark(name, column)}\n".encode())
     weights = network.weights
     text.write(b"# source\ttarget" + b"\tweight" * (weights is not None) + b"\n")

@@ -8,7 +8,7 @@ import psutil
 from pfds_dist import units
 from pfds_dist.ensembles.sampled import Course
 from pfds_dist.errors import InputError
-from pfds_dist.network.graph import Network, annotations
+from pfds_dist.network.graph import Network, annotations_of
 from pfds_dist.plan.context import Context
 from pfds_dist.plan.costs import Costs, measuring_estimate, read_costs
 from pfds_dist.plan.exports import check_room
@@ -59,13 +59,13 @@ def check_links(network: Network) -> None:
 
 
 def check_kept(network: Network, settings: Settings) -> None:
-    """Refuse what cannot be kept of this network, and a full matrix whose links would be rewired."""
+    """Refuse what cannot be kept of this network, and the rewiring of a full matrix."""
     rules = Rules.of(settings.keep)
     rules.check(network)
     if network.reading.full and not any(c.needs == "weighted" for c in rules.constraints):
         raise InputError(
             f"{network.reading.source} is a full weighted matrix, whose links leave nothing to "
-            "rewire; give --threshold to keep the heavier ones, or --keep links to move only weights"
+            "rewire; give --threshold to keep the heavier ones, or --keep links to move the weights"
         )
 
 
@@ -79,7 +79,7 @@ def check_request(context: Context) -> None:
     check_kept(context.ranked.network, context.settings)
     for statistic in context.statistics:
         statistic.width(context.ranked)
-    for name in annotations(context.ranked.network):
+    for name in annotations_of(context.ranked.network):
         check_read(name, context.models, context.statistics)
     for name, listing in context.listings.items():
         size = listing.size(context.ranked, context.settings)
@@ -148,7 +148,7 @@ def estimate(context: Context) -> tuple[float, float]:
         len(context.ranked.classes) ** 2,
         int(min(sampling / 1e9, settings.samples, 4000)),
     )
-    storage = 8 * network.n_links * (2 + states) + 30 * network.n_nodes
+    storage = 8.0 * network.n_links * (2 + states) + 30 * network.n_nodes
     storage += cells * (32 * len(settings.models) + 4 * parts) + 200 * settings.samples
     storage += sum(listing.size(context.ranked, settings) for listing in context.listings.values())
     return (work + sampling) / 1e9, storage + 2e6

@@ -9,7 +9,7 @@ from typing import Any
 
 from pfds_dist.ensembles.registry import ENSEMBLES
 from pfds_dist.errors import InputError
-from pfds_dist.network.graph import Network, annotations
+from pfds_dist.network.graph import Network, annotations_of
 from pfds_dist.network.kinds.kind import Kind
 from pfds_dist.network.kinds.registry import DEFAULT, SWITCHED, kind_of, switches_of
 from pfds_dist.options import checked, picked
@@ -74,7 +74,7 @@ class Request:
             _check_listing(statistic, models, alone=not statistics[1:] and not self.functions)
         for statistic in statistics:
             _check_needs(f"the statistic {statistic.name}", statistic.needs, about)
-            sampled = [model for model in models if model.draws]
+            sampled: list[Any] = [model for model in models if model.draws]
             if (statistic.derive or statistic.checks) and [m.weighted for m in sampled] != [False]:
                 raise InputError(f"{statistic.name} needs the samples of rewiring, and no others")
         if self.functions and not any(model.draws for model in models):
@@ -84,7 +84,7 @@ class Request:
 
 def facts_of(network: Network) -> dict[str, Any]:
     """What `Request.settings` must know of a network, by the options that say so."""
-    has = {"weighted": network.weights is not None} | dict.fromkeys(annotations(network), True)
+    has = {"weighted": network.weights is not None} | dict.fromkeys(annotations_of(network), True)
     return switches_of(network.kind) | has
 
 

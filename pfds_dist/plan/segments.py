@@ -129,7 +129,7 @@ class Segment(StreamTask):
             place, started = course.place(self.stream, stream.position), time.perf_counter_ns()
             edges, drawn = stream.draw(count), time.perf_counter_ns()
             if values is None or not same:  # the only graph is measured once
-                deal = dealer and functools.partial(dealer, edges, stream.numbers(count))
+                deal = functools.partial(dealer, edges, stream.numbers(count)) if dealer else None
                 batch = Batch(workspace, edges, deal)
                 values = context.measure(batch)
             stream.record(batch, pool)

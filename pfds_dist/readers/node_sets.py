@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from pfds_dist.network.graph import Network, annotations, text_labels, with_annotations
+from pfds_dist.network.graph import Network, annotations_of, text_labels, with_annotations
 from pfds_dist.readers.formats.neighbour_lists import list_entries
 from pfds_dist.readers.node_tables import Opener, label_text, matched, with_notices
 from pfds_dist.readers.read_options import Nature, ReadOptions
@@ -115,7 +115,7 @@ def with_sets(network: Network, sets: Any, opener: Opener) -> Network:
 
 def with_earlier(nature: Nature, network: Network) -> Nature:
     """The groups and sets that a network was read with, unless others are given."""
-    found, options = annotations(network), dict(network.reading.options)
+    found, options = annotations_of(network), dict(network.reading.options)
     if nature.sets is None and "sets" in found:
         members = np.split(network.labels[found["sets"]], found["sets/starts"][1:-1])
         nature = replace(

@@ -45,7 +45,8 @@ def matched(names: pa.Array, labels: pa.Array, what: str, reader: Reader) -> np.
         hint, close = "", unknown.filter(alike.is_valid())
         if len(close):
             label = labels[alike.drop_null()[0].as_py()]
-            hint = f" For {len(close):,}, only the letter case differs, as in {excerpt(close[0])} and {excerpt(label)}."
+            example = f"{excerpt(close[0])} and {excerpt(label)}"
+            hint = f" For {len(close):,}, only the letter case differs, as in {example}."
         if (places < 0).all():
             raise reader.error(
                 f"no {what} is a node: it has {excerpt(unknown[0])}, and the network "

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -89,7 +90,7 @@ def read_network(
         if own
         else {}
     )
-    nature = Nature(**implied | picked(Nature, given))
+    nature = replace(Nature(), **{**implied, **picked(Nature, given)})
     _check_nature(nature)
     options = ReadOptions.of(picked(ReadOptions, given), bool(nature.weighted))
     reader = Reader(
@@ -129,7 +130,7 @@ def recorded(given: Mapping[str, Any], storage_options: Any) -> tuple[tuple[str,
     """Those of these options that a command can repeat."""
     named = {n: os.fspath(v) if isinstance(v, os.PathLike) else v for n, v in given.items()}
     return tuple(
-        (name, _shown(value, storage_options) if name in FILES else value)
+        (name, _shown(str(value), storage_options) if name in FILES else value)
         for name, value in named.items()
         if isinstance(value, str) or (isinstance(value, int) and name not in FILES)
     )
@@ -141,15 +142,16 @@ def _largest_component(network: Network) -> Network:
     if kept.all():
         return network
     largest = subnetwork(network, kept)
+    nodes, links = network.n_nodes - largest.n_nodes, network.n_links - largest.n_links
     notice = (
         f"Only the largest of {piece.max() + 1:,} components is analysed, which leaves out "
-        f"{counted(int(np.sum(~kept)), 'node')} and {counted(network.n_links - largest.n_links, 'link')}."
+        f"{counted(nodes, 'node')} and {counted(links, 'link')}."
     )
     return with_reading(largest, notices=(*network.reading.notices, notice))
 
 
 def _side_file(address: Any, network: Network, storage_options: Any) -> tuple[bytes, Reader]:
-    """A file about a network's nodes. It is read as the network's was, as far as that concerns any text."""
+    """A file about a network's nodes, with that one's encoding and comments."""
     shared = {name: value for name, value in network.reading.options if name in _FOR_ANY_TEXT}
     reader = Reader(_shown(os.fspath(address), storage_options), ReadOptions(**shared))
     return unpack(fetch(os.fspath(address), reader, storage_options), reader.name, reader), reader
@@ -223,7 +225,7 @@ def _check_nature(nature: Nature) -> None:
 def listed_pairs(
     pairs: Any, network: Network, storage_options: Any, among: tuple[slice, slice]
 ) -> tuple[np.ndarray, list[str]]:
-    """The nodes in a file or list of pairs, with repeats, each end `among` some; and the notices."""
+    """The nodes in a file or list of pairs, with repeats, each end `among` some; and notices."""
     known = text_labels(network).cast("string")
     if isinstance(pairs, str | os.PathLike):
         data, reader = _side_file(pairs, network, storage_options)

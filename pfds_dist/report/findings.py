@@ -17,7 +17,7 @@ from pfds_dist.wording import counted, number, p_text, z_text
 
 @dataclass(frozen=True)
 class Finding:
-    """One sentence, and its verdict: "more", "less", "explained", "fixed", or "" if there is none."""
+    """One sentence, and its verdict: "more", "less", "explained", "fixed", or "" for none."""
 
     text: str
     verdict: str = ""
@@ -84,7 +84,8 @@ def _cells(table: pd.DataFrame, what: str, place: str, null: str) -> Iterator[Fi
     gap = f"{number(top['observed'], 3)}, where {number(top['mean'], 3)} is expected"
     text = (
         f"{len(out) or 'None'} of {counted(len(rows), what)} "
-        f"{'differs' if len(out) < 2 else 'differ'} from what {null.removesuffix(' alone')} give ({rule})."
+        f"{'differs' if len(out) < 2 else 'differ'} from what {null.removesuffix(' alone')} give "
+        f"({rule})."
     )
     verdict = "differs" if len(out) else "explained" if abs(top["z"]) < 4 else ""
     yield Finding(

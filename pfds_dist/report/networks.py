@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from pfds_dist import drawing
-from pfds_dist.network.graph import Network, annotations, end_nodes
+from pfds_dist.network.graph import Network, annotations_of, end_nodes
 from pfds_dist.network.ranked import RankedNetwork
 from pfds_dist.results.stored import StoredResult
 from pfds_dist.sampling.pilot import Pace
@@ -64,7 +64,7 @@ def _draw_graph(network: Network, ax: Any) -> Any:
     ax.add_collection(
         LineCollection(list(xy[network.edges]), colors="0.6", linewidths=widths, zorder=1)
     )
-    group = annotations(network).get("group", np.zeros(network.n_nodes, int))
+    group = annotations_of(network).get("group", np.zeros(network.n_nodes, int))
     colours = np.array(drawing.PALETTE)[group[linked] % len(drawing.PALETTE)]
     sizes = 6 + 70 * network.degrees[linked] / network.degrees.max()
     ax.scatter(*xy[linked].T, s=sizes, c=colours, edgecolors="white", linewidths=0.4)

@@ -142,7 +142,7 @@ def _content(result: StoredResult) -> dict[str, Any]:
 
 
 def drawn_pictures(result: StoredResult, taken: Any, *, backwards: bool) -> Drawn:
-    """A report's pictures from one end, up to those that another process has `taken` from the other."""
+    """A report's pictures from one end, until they are `taken` by a process at the other."""
     drawn, pictures = {}, list(enumerate(_pictures(result)))[: len(taken)]
     for index, picture in pictures[::-1] if backwards else pictures:
         if taken[index]:

@@ -21,6 +21,7 @@ def methods(result: StoredResult) -> str:
     subject = "degree sequence" if about["degrees_only"] else f"{kind.name} network"
     size = size_text(about["nodes"], about.get("n_rows"))
     rules = Rules.of(record["settings"].get("keep", ()))
+    which = "an" if rules.constraints else "the uniform"
     sentences: dict[str, list[str]] = {}  # models with the same sentence share it
     for model in models_of(result):
         if text := model.methods(result.diagnostics.get(model.name, {}), record):
@@ -28,7 +29,7 @@ def methods(result: StoredResult) -> str:
     return " ".join(
         [
             f"The {subject} ({size}, {counted(about['links'], 'link')}) "
-            f"was compared with {'an' if rules.constraints else 'the uniform'} ensemble of {kind.graphs} with the same {kind.kept}, "
+            f"was compared with {which} ensemble of {kind.graphs} with the same {kind.kept}, "
             f"using pfds-dist {record['versions']['pfds-dist']}.",
             *filter(None, [kept_text(result), *(c.methods for c in rules.constraints)]),
             *(text.replace("{models}", ", ".join(names)) for text, names in sentences.items()),

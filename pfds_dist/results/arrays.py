@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from pfds_dist.network.attributes import stored_values
-from pfds_dist.network.graph import Network, annotations, stored_labels, text_labels
+from pfds_dist.network.graph import Network, annotations_of, stored_labels, text_labels
 from pfds_dist.network.ranked import RankedNetwork
 from pfds_dist.store.encoding import ARRAYS, ZarrWriter
 
@@ -38,7 +38,7 @@ class ArrayWriter:
         )
         if network.weights is not None:
             add("weights", ("link",), network.weights)
-        if "group" in (asked := annotations(network)):
+        if "group" in (asked := annotations_of(network)):
             add("node_group", ("node",), asked["group"])
         add("node_class", ("node",), ranked.class_of_node.astype(np.int32))
         add("class_size", ("degree_class",), classes.size)

@@ -15,7 +15,7 @@ from pfds_dist.ensembles.sampled import Sampled
 from pfds_dist.ensembles.summed import Summed
 from pfds_dist.estimates.prediction import Estimate, Estimates
 from pfds_dist.estimates.significance import significance_profile, z_score
-from pfds_dist.network.graph import annotations
+from pfds_dist.network.graph import annotations_of
 from pfds_dist.plan.context import Context
 from pfds_dist.plan.exports import edge_list
 from pfds_dist.plan.gathering import total_name
@@ -100,9 +100,9 @@ def combine(context: Context, record: Record) -> tuple[dict[str, bytes], Record]
         diagnostics |= statistic.diagnose(tables, context.ranked)
     if fixed := fixed_statistics(context):
         diagnostics["fixed"] = fixed
-    if "attributes" in (asked := annotations(context.ranked.network)) or "group" in asked:
+    if "attributes" in (asked := annotations_of(context.ranked.network)) or "group" in asked:
         tables["attributes"] = attribute_table(context.ranked.network)
-    files, listed, told = arrays.files(), {}, []
+    files, listed, told = arrays.files(), dict[str, str](), list[tuple[str, str]]()
     for conclusion, checksums in conclusions(context):
         diagnostics |= conclusion.diagnostics
         tables |= conclusion.tables

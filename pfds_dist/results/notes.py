@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pfds_dist import units
-from pfds_dist.network.graph import annotations
+from pfds_dist.network.graph import annotations_of
 from pfds_dist.plan.context import Context
 from pfds_dist.plan.sums import left_out
 from pfds_dist.sampling.constraints import LINKS, Rules
@@ -42,7 +42,7 @@ def _of_the_ensemble(context: Context, diagnostics: Mapping[str, Any]) -> Iterat
     if fixed := diagnostics.get("fixed"):
         yield "info", f"Fixed by what is kept: {', '.join(fixed)}."
     needed = {item.needs for item in (*rules.constraints, *context.statistics)}  # type: ignore[attr-defined]
-    for option in sorted({*ADDED_BY} & {*annotations(ranked.network)} - needed):
+    for option in sorted({*ADDED_BY} & {*annotations_of(ranked.network)} - needed):
         if context.statistics and not context.custom:
             yield "info", f"No statistic of this run uses --{option}, and nothing that it keeps."
 

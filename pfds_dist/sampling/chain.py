@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 
 from pfds_dist.compiled.instructions import aligned_empty
+from pfds_dist.network.kinds.directed import DIRECTED
 from pfds_dist.network.ranked import RankedNetwork
+from pfds_dist.network.simplifying import link_words
 from pfds_dist.sampling.compound import swap_pooled
 from pfds_dist.sampling.connected import Guard, swap_connected
 from pfds_dist.sampling.constraints import Rules
@@ -75,9 +77,8 @@ class Chain:
         if self._inverted:
             return self._complement(edges)
         if self._rules.mutual:
-            paired = np.isin(
-                *(np.ascontiguousarray(e).view(np.int64) for e in (edges, edges[:, ::-1]))
-            )[:, 0]
+            words, reverse = (link_words(e, DIRECTED) for e in (edges, edges[:, ::-1]))
+            paired = np.isin(words, reverse)
             return np.concatenate([edges[paired & (edges[:, 0] < edges[:, 1])], edges[~paired]])
         return edges[np.argsort(edges[:, 0], kind="stable")] if self._ranked.kind.ordered else edges
 

@@ -1,7 +1,7 @@
 """Moves of several exchanges, for chains in which single ones cannot reach every graph.
 
 Only the last graph must be simple, so a move can pass through loops and repeated links. Each
-exchange starts anywhere, or at the link that the one before ended on. The reversed path is as likely.
+exchange starts anywhere, or at the link on which the last one ended. The reverse path is as likely.
 """
 
 import numpy as np
@@ -26,7 +26,7 @@ def compounds_among(steps: int) -> int:
 @helper
 def draw_path(pools: Pools, key: np.uint64, path: np.ndarray) -> int:
     """Fill `path` with the two ends of each exchange. Returns how many ends."""
-    length = place = 0
+    length, place = 0, np.int64(0)
     while length < 2 * MOST_EXCHANGES:
         word = random_word(key, length)
         if length >= 4 and word & np.uint64(4):

@@ -13,7 +13,7 @@ import numpy as np
 
 from pfds_dist.errors import InputError
 from pfds_dist.network.components import component_of_node
-from pfds_dist.network.graph import Network, annotations
+from pfds_dist.network.graph import Network, annotations_of
 
 if TYPE_CHECKING:
     from pfds_dist.network.ranked import RankedNetwork
@@ -57,7 +57,7 @@ def _degree_pools(ranked: RankedNetwork, state: np.ndarray) -> np.ndarray:
 
 
 def _group_pools(ranked: RankedNetwork, state: np.ndarray) -> np.ndarray:
-    return _by_side(ranked, annotations(ranked.network)["group"][ranked.node_of_rank][state])
+    return _by_side(ranked, annotations_of(ranked.network)["group"][ranked.node_of_rank][state])
 
 
 def _mutual_pools(ranked: RankedNetwork, state: np.ndarray) -> np.ndarray:
@@ -75,7 +75,7 @@ def _check_connected(network: Network) -> None:
 
 def has_strata(network: Network) -> bool:
     """Whether only one of its two modes has groups."""
-    return bool((annotations(network).get("group", np.zeros(0)) < 0).any())
+    return bool((annotations_of(network).get("group", np.zeros(0)) < 0).any())
 
 
 def _is_undirected(network: Network) -> bool:
@@ -177,7 +177,7 @@ class Rules:
         ]
 
     def is_complete(self, network: Network) -> bool:
-        """Whether the chain is proven to reach every graph. It is not for two constraints together."""
+        """Whether the chain is proven to reach every graph. For two constraints it is not."""
         narrowing = [c for c in self.constraints if c.narrows]
         return LINKS in narrowing or (
             len(narrowing) < 2 and all(c.complete(network) for c in narrowing)

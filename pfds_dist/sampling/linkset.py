@@ -1,6 +1,6 @@
-"""An exact set of links: a bit for each pair of nodes where that fits the caches, else a hash table.
+"""An exact set of links: a bit for each pair of nodes if that fits the caches, or a hash table.
 
-In the hash table a link is a key of 2b bits, b per node, and its bucket holds only the low 32 of them,
+In the hash table a link is a key of 2b bits, b per node, and its bucket holds only the low 32,
 its tag. That is exact, not a fingerprint. The tag times an odd number chooses the bucket, with the
 key's other 2b - 32 bits added at the top, and there are always enough buckets to tell those apart.
 
@@ -61,7 +61,7 @@ def bit_of(hashing: Hashing, u: np.uint32, v: np.uint32) -> np.uint64:
 
 
 @inline
-def test_bit(table: np.ndarray, bit: np.uint64) -> int:
+def test_bit(table: np.ndarray, bit: np.uint64) -> np.int64:
     """1 or 0."""
     return np.int64(at(table, bit >> np.uint64(5))) >> np.int64(bit & np.uint64(31)) & 1
 
@@ -84,7 +84,7 @@ def hashed(hashing: Hashing, u: np.uint32, v: np.uint32) -> tuple[np.uint32, np.
 
 
 @inline
-def _placed(hashing: Hashing, u: np.uint32, v: np.uint32) -> tuple[int, int]:
+def _placed(hashing: Hashing, u: np.uint32, v: np.uint32) -> tuple[np.int64, np.int64]:
     bucket, tag = hashed(hashing, u, v)
     return np.int64(bucket) * LANES, np.int64(tag)
 
@@ -163,13 +163,17 @@ def _fill(links: LinkSet, edges: np.ndarray) -> None:
         add(links, edges[i, 0], edges[i, 1])
 
 
+def _hashing(numbers: list[int], ordered: bool) -> Hashing:
+    return Hashing._make([*map(np.uint32, numbers), ordered])
+
+
 def bit_set(edges: np.ndarray, sources: int, targets: range, ordered: bool) -> LinkSet:
     """A set of bits that holds `edges`, whose first ends are below `sources`."""
     table = aligned_empty((sources * len(targets) + targets.start) // 32 + 1, np.uint32)
     first, second = (edges if ordered else np.sort(edges, axis=1)).T
     bits, table[:] = first * len(targets) + second, 0
     np.add.at(table, bits >> 5, np.uint32(1) << (bits & 31))
-    hashing = Hashing(*np.uint32([0, len(targets), 0, 0, 0]), ordered)
+    hashing = _hashing([0, len(targets), 0, 0, 0], ordered)
     return LinkSet(table, np.zeros(_HEADS, np.int64), hashing)
 
 
@@ -184,7 +188,7 @@ def hashed_set(edges: np.ndarray, nodes: int, ordered: bool, per_bucket: float =
     # slow, though not wrong, so others are tried. The samples do not depend on the choice.
     for attempt in range(1, 9):
         numbers = [bits, pow(_GOLDEN, attempt, 2**32), 32 - bits, mask, buckets]
-        hashing = Hashing(*np.uint32(numbers), ordered)
+        hashing = _hashing(numbers, ordered)
         table[:], spill[:first], spill[_USED] = EMPTY, 0, first
         _fill(links := LinkSet(table, spill, hashing), edges)
         if spill[_USED] - first <= 32 + len(edges) // 256:

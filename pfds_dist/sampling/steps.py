@@ -9,11 +9,11 @@ step can stay put, so every sequence of swaps can occur.
 A chain that keeps more has `Pools`. It takes p from their list in turn, and q from the same pool.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from pfds_dist.compiled.instructions import at, rarely
+from pfds_dist.compiled.instructions import at, prefetch, rarely
 from pfds_dist.compiled.jit import helper, inline
 from pfds_dist.compiled.streams import random_word
 from pfds_dist.sampling.linkset import LinkSet, add, contains, remove
@@ -26,7 +26,7 @@ LOW, HALF = np.uint64(0xFFFFFFFF), np.uint64(32)
 
 
 class Pools(NamedTuple):
-    """The ends that can move, by pool. For each, where its pool starts in that list, and its size."""
+    """The ends that can move, by pool. For each, where its pool starts there, and its size."""
 
     ends: np.ndarray
     first: np.ndarray
@@ -50,7 +50,7 @@ class Pools(NamedTuple):
 
 
 @inline
-def below(word: np.uint64, size: int) -> int:
+def below(word: np.uint64, size: int) -> Any:
     """A number below `size`, by Lemire's method; -1 for a word that it rejects for bias."""
     product = (word >> HALF) * np.uint64(size)
     if rarely(product & LOW < np.uint64(size)) and product & LOW < np.uint64(2**32 % size):
@@ -86,14 +86,22 @@ def draw_one(
 
 @inline
 def draw_block(
-    block: np.ndarray, key: np.uint64, step: int, links: int, ordered: bool, pools: Pools | None
+    block: np.ndarray,
+    key: np.uint64,
+    step: int,
+    ends: np.ndarray,
+    ordered: bool,
+    pools: Pools | None,
 ) -> None:
     """`draw_one` for the steps from this one on, in loops that vectorise."""
+    links = len(ends) // 2
     turn = step % turns(links, pools)
     if pools is not None:
         for i in range(BLOCK):
             block[P + i] = at(pools.ends, turn)
             block[Q + i] = partner(pools, turn, random_word(key, step + i))
+            prefetch(pools.ends, block[Q + i])
+            prefetch(ends, block[P + i])
             turn = turn + 1 if turn + 1 < len(pools.ends) else 0
         for i in range(BLOCK):
             block[Q + i] = at(pools.ends, block[Q + i])

@@ -1,8 +1,8 @@
 """Many steps of the swap chain, tuned. The outcome is that of plain `steps` in order.
 
-With a hash table, blocks of steps go through three stages that overlap: draw the positions, read the
-nodes there and hash the four links, apply. Each stage prefetches what the next needs. A step whose
-links were moved in the meantime is taken afresh. With bits, a step needs no preparation.
+With a hash table, blocks of steps go through three stages that overlap: draw the positions, read
+the nodes there and hash the four links, apply. Each stage prefetches what the next needs. A step
+whose links were moved in the meantime is taken afresh. With bits, a step needs no preparation.
 """
 
 import numpy as np
@@ -160,9 +160,7 @@ def swap_hashed(
     accepted, ordered = 0, links.hashing.ordered
     for s in range(len(out)):
         for done in range(-2 * BLOCK, gap, BLOCK):
-            draw_block(
-                later, key, start + s * gap + done + 2 * BLOCK, len(ends) // 2, ordered, pools
-            )
+            draw_block(later, key, start + s * gap + done + 2 * BLOCK, ends, ordered, pools)
             if done >= -BLOCK:
                 _read(soon, ends, links.hashing, pools)
             i, count = 0, min(BLOCK, gap - done) if done >= 0 else 0

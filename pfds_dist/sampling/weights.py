@@ -1,4 +1,4 @@
-"""The weights of a surrogate: the observed ones, shuffled, and then perhaps fitted to the strengths.
+"""A surrogate's weights: the observed ones, shuffled, and then perhaps fitted to the strengths.
 
 They depend on the seed, the sample's number and its links alone. No library's function enters, so
 they are the same on every CPU.
@@ -58,7 +58,7 @@ def _anneal(
             reach = 2 << (np.int64(word & np.uint64(0xFF)) * scales >> 8)
             other = r + (np.int64(word >> HALF) * 2 * reach >> 32) - reach
             other = abs(other) if other < count else 2 * count - 1 - other
-            other = min(max(other, 0), count - 1)
+            other = np.int64(min(max(int(other), 0), count - 1))
             a, b = at(links, 4 * r), at(links, 4 * r + 1)
             c, d = at(links, 4 * other), at(links, 4 * other + 1)
             gain = at(weights, other) - at(weights, r)

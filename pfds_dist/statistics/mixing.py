@@ -12,7 +12,7 @@ from pfds_dist.errors import InputError
 from pfds_dist.estimates.between_sets import links_between
 from pfds_dist.estimates.correlations import ratio
 from pfds_dist.estimates.prediction import Estimate, Prediction
-from pfds_dist.network.graph import annotations, end_counts
+from pfds_dist.network.graph import annotations_of, end_counts
 from pfds_dist.network.ranked import RankedNetwork
 from pfds_dist.statistics.batch import Batch
 from pfds_dist.statistics.bins import Bins
@@ -25,8 +25,11 @@ _MOST_NAMED = 24
 
 
 class _Groups:
+    first: np.ndarray
+    second: np.ndarray
+
     def __init__(self, ranked: RankedNetwork) -> None:
-        found, ordered = annotations(ranked.network), ranked.kind.ordered
+        found, ordered = annotations_of(ranked.network), ranked.kind.ordered
         self.of_node, self.names = found["group"], found["group/names"].to_numpy(False)
         count = len(self.names)
         if count > _MOST_GROUPS:

@@ -34,8 +34,8 @@ def sources(ranked: RankedNetwork) -> np.ndarray:
     """The ranks at which paths start. They are the same for every graph and every seed."""
     if ranked.n_nodes <= MOST_NODES:
         return np.arange(ranked.n_nodes, dtype=np.uint32)
-    # One from each stretch of ranks, so that all degrees have their share.
-    places = np.arange(SOURCES) + uniform(stream_key(0, "sources"), 0, SOURCES)
+    # At even steps through the ranks, so that all degrees have their share.
+    places = np.arange(SOURCES) + uniform(stream_key(0, "sources"), 0, 1)
     return (places * ranked.n_nodes / SOURCES).astype(np.uint32)
 
 

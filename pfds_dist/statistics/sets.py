@@ -11,7 +11,7 @@ from pfds_dist.compiled.instructions import at
 from pfds_dist.compiled.jit import kernel
 from pfds_dist.estimates.between_sets import count_tails, links_between
 from pfds_dist.estimates.prediction import Estimate, Prediction
-from pfds_dist.network.graph import annotations
+from pfds_dist.network.graph import annotations_of
 from pfds_dist.network.ranked import RankedNetwork
 from pfds_dist.statistics.batch import Batch
 from pfds_dist.statistics.bins import Bins
@@ -28,7 +28,7 @@ from pfds_dist.statistics.statistic import Columns, Picture, Shortlist, Statisti
 
 def _linked_members(ranked: RankedNetwork) -> tuple[np.ndarray, np.ndarray]:
     """Their ranks, and where each set's start."""
-    found = annotations(ranked.network)
+    found = annotations_of(ranked.network)
     linked = ranked.network.degrees[found["sets"]] > 0
     starts = np.append(0, np.cumsum(linked))[found["sets/starts"]]
     return ranked.rank_of_node()[found["sets"][linked]], starts
@@ -70,7 +70,7 @@ def _measure(batch: Batch) -> dict[str, np.ndarray]:
 def _predict(model: Prediction, _: Bins) -> dict[str, Estimate]:
     if model.link is None:
         return {}
-    found, classes = annotations(model.ranked.network), len(model.classes)
+    found, classes = annotations_of(model.ranked.network), len(model.classes)
     each = np.arange(len(found["sets/names"]))
     cells = (
         np.repeat(each * classes, np.diff(found["sets/starts"]))
@@ -81,7 +81,7 @@ def _predict(model: Prediction, _: Bins) -> dict[str, Estimate]:
 
 
 def _table(ranked: RankedNetwork, _: Bins, observed: np.ndarray, model: Estimate) -> Columns:
-    found, p = annotations(ranked.network), model.p
+    found, p = annotations_of(ranked.network), model.p
     size = np.diff(found["sets/starts"])
     if model.lean is not None:
         tails = np.clip(2 * np.minimum(*count_tails(observed, model)), np.finfo(float).tiny, 1)
@@ -111,7 +111,7 @@ SETS = Statistic(
     kinds=("undirected", "directed"),
     needs="sets",
     cost=100,
-    width=lambda ranked: len(annotations(ranked.network)["sets/names"]),
+    width=lambda ranked: len(annotations_of(ranked.network)["sets/names"]),
     comparisons=lambda table: (sharpest(table), "set", "the count of links inside {set} is"),
     shortlists=_shortlists,
     pictures=_pictures,

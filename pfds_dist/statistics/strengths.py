@@ -47,8 +47,8 @@ def summarised(errors: Any) -> dict[str, float]:
 def verdict(found: Mapping[str, float]) -> tuple[str, str]:
     """A level and a sentence."""
     text = (
-        f"Strengths are off by {found['error']:.2%} of the mean strength (root mean square), and at "
-        f"the worst node by {found['worst_node']:.1%} of its own, in the median surrogate."
+        f"Strengths are off by {found['error']:.2%} of the mean strength (root mean square), and "
+        f"at the worst node by {found['worst_node']:.1%} of its own, in the median surrogate."
     )
     if found["error"] > _LARGE[0] or found["worst_node"] > _LARGE[1]:
         return "warning", f"{text} That is large: these weights fit other links only so well."

@@ -81,12 +81,12 @@ def count_meeting_rows(
         for u in range(rows):
             mark[u], words = -1, 0
             for i in range(start[u], start[u + 1]):
-                column = np.int64(lists[s, i]) - rows
-                if column < full:
+                own = np.int64(lists[s, i]) - rows
+                if own < full:
                     words = (u >> 6) + 1
                     for word in range(words):
-                        union[word] |= bits[column, word]
-                    bits[column, u >> 6] |= 1 << (u & 63)
+                        union[word] |= bits[own, word]
+                    bits[own, u >> 6] |= 1 << (u & 63)
             for i in range(start[u], start[u + 1]):
                 v = lists[s, i]
                 if v >= rows + full:

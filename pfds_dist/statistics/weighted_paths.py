@@ -18,6 +18,7 @@ def _relax(
     lists: np.ndarray,
     lengths: np.ndarray,
     start: np.ndarray,
+    stop: np.ndarray,
     origins: np.ndarray,
     distance: np.ndarray,
     waiting: np.ndarray,
@@ -25,7 +26,8 @@ def _relax(
 ) -> None:
     """Bellman and Ford's method, from 16 origins at once, which makes it vector arithmetic.
 
-    By origin, `sums` gains the nodes reached, their distances, and the inverses of those.
+    By origin, `sums` gains the nodes reached, their distances, and the inverses of those. An origin
+    then loses the links that are longer than a way round.
     """
     nodes = len(waiting)
     for first in range(0, len(origins), _TOGETHER):
@@ -39,11 +41,17 @@ def _relax(
                 if not waiting[u]:
                     continue
                 waiting[u], pending = False, pending - 1
-                for j in range(np.int64(start[u]), np.int64(start[u + 1])):
+                for j in range(np.int64(start[u]), np.int64(stop[u])):
                     v = at(lists, j)
                     nearer = lower_by(distance, v * _TOGETHER, u * _TOGETHER, at(lengths, j))
                     pending += nearer & ~waiting[v]
                     waiting[v] |= nearer
+        for i in range(min(_TOGETHER, len(origins) - first)):
+            u = origins[first + i]
+            last, stop[u] = stop[u], start[u]
+            for j in range(start[u], last):
+                lists[stop[u]], lengths[stop[u]] = lists[j], lengths[j]
+                stop[u] += lengths[j] <= distance[lists[j] * _TOGETHER + i]
         for u in range(nodes):
             for i in range(_TOGETHER):
                 d = at(distance, u * _TOGETHER + i)
@@ -59,10 +67,11 @@ def _measure(batch: Batch) -> dict[str, np.ndarray]:
     distance, waiting = np.empty(ranked.n_nodes * _TOGETHER), np.zeros(ranked.n_nodes, bool)
     step = _TOGETHER * max(1, _SLICE // lists.shape[1])
     for s, lengths in enumerate(1 / batch.successor_weights):
+        own, stop = lists[s].copy(), start[1:].copy()
         for first in range(0, len(origins), step):
             batch.workspace.heed()
             some = origins[first : first + step]
-            _relax(lists[s], lengths, start, some, distance, waiting, sums[s])
+            _relax(own, lengths, start, stop, some, distance, waiting, sums[s])
     reached, total, inverse = sums.cumsum(axis=2)[:, :, -1].T
     return {
         "weighted-path-length": ratio(total, reached),

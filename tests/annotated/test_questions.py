@@ -88,7 +88,7 @@ def test_sigma_and_nodes_follow_from_the_surrogates():
     np.testing.assert_allclose(samples["sigma"], own["clustering"] / own["path-length"])
     drawn = [network.to_networkx() for network in pfds.surrogates(graph, **options)]
     for name, function in (("triangles", nx.triangles), ("knn", nx.average_neighbor_degree)):
-        table = result.table("nodes").query("statistic == @name")[:34]
+        table = result.table("nodes").groupby("statistic").get_group(name)[:34]
         values = pd.DataFrame(map(function, drawn)).iloc[:, :34]
         np.testing.assert_allclose(table["observed"], list(function(graph).values())[:34])
         np.testing.assert_allclose(

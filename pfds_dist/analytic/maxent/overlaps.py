@@ -82,7 +82,7 @@ def _support(w: np.ndarray, n: np.ndarray, one: int, other: int) -> tuple[int, i
     """The least and the largest overlap that the columns allow."""
     every = may0 = may2 = only1 = 0
     for a in range(len(n)):
-        count, none, both = np.int64(n[a]), w[0, a] > 0, w[2, a] > 0
+        count, none, both = round(n[a]), w[0, a] > 0, w[2, a] > 0
         every, may0, may2 = every + count, may0 + count * none, may2 + count * both
         only1 += count * (not none and not both)
     spare = every - one - other

@@ -110,7 +110,10 @@ class PairTable(Listing):
     ) -> tuple[pa.Table, Arrays]:
         cells, passing = ranked.derived(Cells), _passing(judged, settings.backbone or -1)
         whole = not _is_narrowed(cells.tested, settings)
-        kept, found = passing.any(axis=0) | whole, [np.empty((0, 3), np.int64)]
+        kept, found = (
+            np.any(passing, axis=0) | np.full(passing.shape[1], whole),
+            [np.empty((0, 3), np.int64)],
+        )
         for chunk in cells.tested.chunks(piece, zeros=whole):
             cell = cells.of(chunk)
             found.append(np.column_stack([*chunk[:2], cell])[kept[cell]])

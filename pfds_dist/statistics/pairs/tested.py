@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from pfds_dist.network.graph import annotations
+from pfds_dist.network.graph import annotations_of
 from pfds_dist.network.ranked import RankedNetwork
 from pfds_dist.statistics.batch import Batch, Workspace
 from pfds_dist.statistics.bins import Bins
@@ -28,7 +28,7 @@ class Tested:
     """All pairs among some rows, or listed ones. The rows' classes are the first classes."""
 
     def __init__(self, ranked: RankedNetwork) -> None:
-        self._ranked, network, asked = ranked, ranked.network, annotations(ranked.network)
+        self._ranked, network, asked = ranked, ranked.network, annotations_of(ranked.network)
         self.listed: np.ndarray | None = asked.get("pairs")
         degree = network.degrees[: network.n_rows]
         if self.listed is None:
