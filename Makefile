@@ -8,6 +8,7 @@ demo: $(VENV)/.installed
 	$(BIN)/pfds run jobs/quickstart.toml
 
 test: $(VENV)/.installed-dev
+	$(BIN)/python -m compileall -q pfds_dist
 	$(BIN)/pytest -n auto --maxprocesses 4 $(TESTS)
 
 lint: $(VENV)/.installed-dev

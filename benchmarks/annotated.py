@@ -166,13 +166,16 @@ def strengths(bench: Bench) -> Iterator[str]:
         f"Lausanne x {unit:g}": _reweighted(brain, brain.weights * unit) for unit in (1, 1e6)
     }
     networks["asoiaf"] = read(bench, "asoiaf", weighted=True)
-    for links in (bench.size(20_000, 100), bench.size(200_000, 1000)):
-        plain = pfds.read_network(f"generate:powerlaw,links={links},seed=1")
-        networks[f"{links:,} links"] = _reweighted(
-            plain, np.random.default_rng(1).lognormal(size=plain.n_links)
-        )
+    for links in (bench.size(10_000, 100), bench.size(100_000, 1000)):
+        rng = np.random.default_rng(1)
+        shapes = {"even": pfds.Network(rng.integers(0, links // 10, (links, 2)))}
+        shapes["power law"] = pfds.read_network(f"generate:powerlaw,links={links},seed=1")
+        for shape, plain in shapes.items():
+            networks[f"{links:,} links, {shape}"] = _reweighted(
+                plain, rng.lognormal(size=plain.n_links)
+            )
     for name, network in networks.items():
-        time, error = _fitted(network, 21 if network.n_links < 10**4 else 3)
+        time, error = _fitted(network, 21 if network.n_links < 10**4 else 5)
         yield f"{name}: {time:.3g} s, {error:.3%}"
     if importlib.util.find_spec("netneurotools") and not bench.smoke:
         from netneurotools.networks import strength_preserving_rand_sa_mse_opt as anneal

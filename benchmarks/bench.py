@@ -90,9 +90,8 @@ def python(code: str, *arguments: Any) -> Usage:
     )
 
 
-def command(*arguments: Any) -> Usage:
-    """`pfds run` into a new folder, as a whole process."""
+def command(*arguments: Any, home: str = ".") -> Usage:
+    """`pfds run` of the checkout `home` into a new folder, as a whole process."""
+    code = f"import sys; sys.path.insert(0, {home!r}); from pfds_dist.cli import main; main()"
     with tempfile.TemporaryDirectory() as folder:
-        return python(
-            "from pfds_dist.cli import main; main()", "run", *arguments, "-o", folder, "--seed", 1
-        )
+        return python(code, "run", *arguments, "-o", folder, "--seed", 1)

@@ -12,7 +12,7 @@ import networkx as nx
 import numpy as np
 
 import pfds_dist as pfds
-from benchmarks.bench import Bench, in_turns, python
+from benchmarks.bench import Bench, command, in_turns, python
 
 _LOOPBACK = {"dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
 _COMMAND = """
@@ -96,21 +96,16 @@ def baseline(bench: Bench) -> Iterator[str]:
         ("WWW", 200, ()),
     ):
         arguments = (
-            "run",
             bench.address(name),
             "--samples",
             bench.size(samples),
-            "--seed",
-            1,
             "--workers",
             2,
             *more,
         )
 
         def run(home: str, arguments: tuple[Any, ...] = arguments) -> float:
-            with tempfile.TemporaryDirectory() as folder:
-                code = f"import sys; sys.path.insert(0, {home!r})\n{_COMMAND}"
-                return python(code, *arguments, "-o", folder).seconds
+            return command(*arguments, home=home).seconds
 
         calls = {"ours": lambda: run(os.getcwd()), "theirs": lambda: run(other)}
         found = in_turns(calls, bench.size(5, 1))

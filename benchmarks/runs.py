@@ -1,6 +1,8 @@
 """Whole runs: time, overhead and memory."""
 
 import functools
+import os
+import tempfile
 import time
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -13,10 +15,6 @@ from pfds_dist.plan import segments
 from pfds_dist.store.parts import Parts
 
 _PACE = ("--gap", 5, "--burn-in", 10)
-_LIBRARIES = (
-    "import click, dask.threaded, fsspec, jinja2, matplotlib.figure, mpmath, networkx, numba, "
-    "numpy, pandas, pyarrow.parquet, scipy.sparse.linalg, scipy.special, xarray, zarr"
-)
 _CHAIN_MEMORY = """
 import sys, time, numpy as np, pfds_dist as pfds
 from pfds_dist.network.ranked import RankedNetwork
@@ -137,17 +135,17 @@ def overhead(bench: Bench) -> Iterator[str]:
         yield f"{name}: {1 - spent['work'] / total:.1%} of {total:.3g} s"
 
 
+def _first_runs(home: str, rounds: int) -> list[float]:
+    """Seconds for karate with the checkout in this folder: the first run, and the best later."""
+    with tempfile.TemporaryDirectory() as cache, mock.patch.dict(os.environ, NUMBA_CACHE_DIR=cache):
+        first, *later = (command("example:karate", home=home).seconds for _ in range(1 + rounds))
+    return [first, min(later)]
+
+
 def start_up(bench: Bench) -> Iterator[str]:
-    """Whole processes, with compiled code in the cache."""
-    calls = {
-        "run": lambda: command("example:karate").seconds,
-        "import": lambda: python(_LIBRARIES).seconds,
-    }
-    found = in_turns(calls, bench.size(5, 1))
-    yield (
-        f"karate: {found['run']:.2f} s, its imports {found['import']:.2f} s; "
-        f"{found['run'] / found['import']:.2f}x"
-    )
+    """Whole processes, also against the checkout that PFDS_BASELINE names."""
+    for home in [] if bench.smoke else filter(None, [os.getcwd(), os.environ.get("PFDS_BASELINE")]):
+        yield "karate, {}: {:.1f} s at first, then {:.1f} s".format(home, *_first_runs(home, 5))
     usage = command(bench.address("WWW"), "--samples", bench.size(100))
     yield f"WWW, 100 samples: {usage.seconds:.1f} s, {usage.peak / 1e9:.2f} GB"
 

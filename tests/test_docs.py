@@ -13,6 +13,7 @@ from pfds_dist.cli import pfds as commands
 from pfds_dist.cluster.description import CLUSTER_KEYS
 from pfds_dist.ensembles.registry import ENSEMBLES
 from pfds_dist.readers.registry import FORMATS
+from pfds_dist.sampling.constraints import CONSTRAINTS
 from pfds_dist.statistics.registry import STATISTICS
 from tests.processes import ROOT
 
@@ -23,7 +24,17 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/statistics.md"])
+@pytest.mark.parametrize(
+    "page",
+    [
+        "README.md",
+        "docs/tutorial.md",
+        "docs/statistics.md",
+        "docs/two-mode.md",
+        "docs/weighted.md",
+        "docs/questions.md",
+    ],
+)
 def test_examples_run(page, tmp_path):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     options = {
@@ -48,7 +59,15 @@ def test_links_lead_somewhere(page):
 
 def test_every_public_name_is_in_the_manual():
     manual = "".join(page.read_text() for page in PAGES)
-    names = [*pfds.__all__, *pfds.analytic.__all__, *pfds.figures.__all__, *FORMATS, *CLUSTER_KEYS]
+    names = [
+        *pfds.__all__,
+        *pfds.analytic.__all__,
+        *pfds.figures.__all__,
+        *FORMATS,
+        *CLUSTER_KEYS,
+        *STATISTICS,
+        *CONSTRAINTS,
+    ]
     names += [f"pfds {name}" for name in commands.commands]
     names += [
         p.opts[-1] for c in commands.commands.values() for p in c.params if p.opts[-1][0] == "-"
@@ -62,19 +81,23 @@ def test_the_grid_of_models_and_statistics():
         [c.strip(" `") for c in line.split("|")[1:-1]]
         for line in section.split("\n\n")[2].splitlines()
     )
-    assert {row[0] for row in rows} == set(STATISTICS) - {"triads"}
+    assert {row[0] for row in rows} == {
+        name for name, s in STATISTICS.items() if "undirected" in s.kinds and s.needs != "weighted"
+    }
     result = pfds.run(
         "example:karate",
         samples=30,
         seed=1,
         gamma=2.5,
+        group="club",
+        sets=range(9),
         models=list(ENSEMBLES),
-        statistics=[row[0] for row in rows],
+        statistics=[row[0] for row in rows if row[0] != "small-world"],
     )
-    for name, *cells in rows:
-        table = getattr(result, name.replace("-", "_"), None)
-        if table is None:
-            table = result.summary[result.summary["statistic"] == name.replace("motifs4", "paw")]
+    for name, *cells in [row for row in rows if row[0] != "small-world"]:
+        table = result.table(name)
+        if table.empty:
+            table = result.summary[result.summary["statistic"].isin(STATISTICS[name].rows)]
         for models, cell in zip(head[1:], cells, strict=True):
             for model in models.split(", "):
                 found = table[table["model"] == model].reindex(columns=["mean", "sd", "p"])

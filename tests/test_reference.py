@@ -76,7 +76,7 @@ def test_ensembles(data, name, samples):
 def test_feed_forward_loops(data, name):
     expected = reference(data, "ensembles.json")["directed"][name]
     result = pfds.run(data / name, directed=True, samples=10_000, seed=1)
-    row = result.summary.set_index("statistic").loc["triad-030T"]
+    row = result.summary.set_index(["statistic", "model"]).loc["triad-030T", "rewiring"]
     assert (result.network.n_nodes, result.network.n_links) == (
         expected["nodes"],
         expected["links"],

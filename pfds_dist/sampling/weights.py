@@ -1,7 +1,7 @@
 """A surrogate's weights: the observed ones, shuffled, and then perhaps fitted to the strengths.
 
-They depend on the seed, the sample's number and its links alone. No library's function enters, so
-they are the same on every CPU.
+They depend on the seed, the sample's number and its links alone. They are the same on every
+CPU, as no library's last bits enter.
 """
 
 import math
@@ -17,9 +17,10 @@ from pfds_dist.network.ranked import RankedNetwork
 from pfds_dist.sampling.constraints import Rules
 from pfds_dist.sampling.steps import HALF, LOW, below
 
-STAGES = 600
+STAGES = 800
 """In each, every link proposes one exchange."""
-_COOLING = 0.975
+_COLDEST = 1e-5
+"""The last heat, in mean squares of the weights. The first is the square of the largest."""
 _SLICE = 1 << 23
 
 
@@ -106,12 +107,9 @@ class Dealer:
         ) / unit
         links = np.zeros((len(order), 4), np.uint32)
         links[:, :2], links[:, 2] = ranked.strength_places(edges)[order], order
-        heats = (
-            np.cumprod(np.full(STAGES, _COOLING))
-            * math.fsum((rising / unit) ** 2)
-            / len(rising)
-            / 2**24
-        )
+        hottest, coldest = (rising[-1] / unit) ** 2, _COLDEST * math.fsum((rising / unit) ** 2)
+        cooling = round((coldest / len(rising) / hottest) ** (1 / STAGES), 6)
+        heats = np.cumprod(np.full(STAGES, cooling)) * hottest / 2**24
         step = max(1, _SLICE // len(order))
         for stage in range(0, STAGES, step):
             self._heed()

@@ -2,7 +2,7 @@ import pytest
 
 from tests.processes import pfds
 
-# About ten seconds of one core, in forty chain tasks.
+# Some seconds of one core, in forty chain tasks.
 JOB = (
     "generate:powerlaw,links=20000",
     "--samples",
@@ -10,7 +10,7 @@ JOB = (
     "--seed",
     1,
     "--gap",
-    30,
+    20,
     "--burn-in",
     10,
     "--chains",

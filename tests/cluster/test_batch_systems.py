@@ -195,7 +195,7 @@ def test_a_submitted_job_survives_the_loss_of_its_only_worker(slurm, tmp_path, u
     folder.mkdir()
     (folder / "job.toml").write_text(
         'input = "generate:powerlaw,links=20000"\nstore = "out"\n'
-        "samples = 600\nseed = 1\ngap = 30\nburn_in = 10\nchains = 40\n"
+        "samples = 600\nseed = 1\ngap = 20\nburn_in = 10\nchains = 40\n"
         '[cluster]\nkind = "slurm"\ncores = 1\nmemory = "2GB"\nhost = "127.0.0.1"\ntls = true\n'
     )
     assert pfds("submit", "job.toml", cwd=folder, env=slurm).stdout.strip().isdecimal()

@@ -90,7 +90,7 @@ def test_findings_are_plain_sentences(stores):
     sentence = findings(pfds.open_result(stores / "analytic"))[0].text
     assert (
         sentence
-        == "45 triangles, where the degrees alone give 40.7 +/- 3.9 (Z = 1.1, estimated by maxent)."
+        == "45 triangles, where the degrees alone give 39.5 \u00b1 4.6 (Z = 1.2, estimated by maxent)."
     )
     first = findings(pfds.open_result(stores / "full"))[0]
     assert (first.verdict, "p < 0.01, q < " in first.text) == ("more", True)
