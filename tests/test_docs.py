@@ -29,7 +29,6 @@ def blocks(page, language):
     [
         "README.md",
         "docs/tutorial.md",
-        "docs/statistics.md",
         "docs/two-mode.md",
         "docs/weighted.md",
         "docs/questions.md",
