@@ -2,14 +2,16 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench
+.PHONY: demo test test-system lint bench
 
 demo: $(VENV)/.installed
 	$(BIN)/pfds run jobs/quickstart.toml
 
-test: $(VENV)/.installed-dev
+test: MARKS = not system
+test-system: MARKS = system
+test test-system: $(VENV)/.installed-dev
 	$(BIN)/python -m compileall -q pfds_dist
-	$(BIN)/pytest -n auto --maxprocesses 4 $(TESTS)
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal -m '$(MARKS)' $(TESTS)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

@@ -51,7 +51,7 @@ def _igraph_surrogate(network: pfds.Network) -> Callable[[], float]:
 
 def surrogate(bench: Bench) -> Iterator[str]:
     """Seconds for one more surrogate of `pfds run`: 5 sweeps and a triangle count, one core."""
-    for name, more in (("AS", bench.size(2000)), ("WWW", bench.size(60))):
+    for name, more in (("AS", bench.size(2000)), ("WWW", 60))[: bench.size(2, 1)]:
         options = (
             bench.address(name),
             *_PACE,
@@ -165,7 +165,7 @@ def growth(bench: Bench) -> Iterator[str]:
         f"ten times the links: {found[1][0] / found[0][0]:.1f}x the time, "
         f"{found[1][1] / found[0][1]:.1f}x the memory"
     )
-    for samples in (bench.size(10_000), bench.size(100_000, 40), bench.size(1_000_000, 400)):
+    for samples in (bench.size(10_000), 100_000, 1_000_000)[: bench.size(3, 1)]:
         usage = command(bench.address("E. coli"), "--samples", samples)
         yield f"E. coli, {samples:,} samples: {usage.seconds:.1f} s, {usage.peak / 1e6:.0f} MB"
 

@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 import shutil
 import sys
 import textwrap
@@ -27,12 +28,13 @@ def screen_width(stream: Any) -> int | None:
         return None
 
 
-def wrapped(text: str, indent: str = "", width: int | None = None) -> str:
-    """A paragraph. Paths are not broken."""
+def wrapped(text: str, indent: str = "", width: int | None = None, *, paths: bool = True) -> str:
+    """A paragraph. "Z = 3" is not broken, nor is a long word if it may be one of its `paths`."""
     width = min(width or screen_width(sys.stdout) or WIDTH, _WIDEST)
+    joined = re.sub(r" ([=<\u00b1\u2264\u2265]) ", "\0\\1\0", text)
     return textwrap.fill(
-        text, width, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
-    )
+        joined, width, subsequent_indent=indent, break_long_words=not paths, break_on_hyphens=False
+    ).replace("\0", " ")
 
 
 def number(value: Any, digits: int = 4) -> str:
@@ -76,7 +78,7 @@ def aligned(rows: Sequence[Sequence[str]], left: int) -> list[str]:
 
 def counted(count: int, noun: str) -> str:
     """Such as "1 link" or "1,200 links"."""
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def span(low: int, high: int) -> str:

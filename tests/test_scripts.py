@@ -14,6 +14,7 @@ def python(*arguments):
     return subprocess.check_output([sys.executable, *map(str, arguments)], cwd=ROOT, text=True)
 
 
+@pytest.mark.system
 def test_the_speed_benchmark():
     printed = python("-m", "benchmarks.speed", "--smoke")
     assert all(word in printed for word in ("the fastest peer", "bytes a link", "empty tasks"))
@@ -23,6 +24,7 @@ def test_the_calibration():
     assert "| undirected, " in python("-m", "benchmarks.accuracy", "generated", "--effort", 0.01)
 
 
+@pytest.mark.system
 def test_the_paper(data, tmp_path):
     python("jobs/paper/reproduce.py", data, "-o", tmp_path, "--share", 0.01)
     table = pd.read_csv(tmp_path / "table1.csv").set_index(["source", "network"])

@@ -58,7 +58,9 @@ class _Messages(logging.Handler):
         }
         if line not in self._said:
             self._said[line] = record.created
-            width = record.levelno < logging.ERROR and screen_width(sys.stderr)
+            # In a log file a message stays one line, for those who search it.
+            fitted = record.levelno < logging.ERROR and sys.stderr.isatty()
+            width = fitted and screen_width(sys.stderr)
             lines = redacted(line).split("\n")
             _say("\n".join(wrapped(one, "  ", width) if width else one for one in lines))
 

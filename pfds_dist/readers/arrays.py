@@ -70,12 +70,11 @@ def matrix_links(
     filled = weighted and len(weights) >= _DENSE * cells and not (small or listed)
     reader.full = bool(filled and reader.options.threshold is None)
     if reader.full and not reader.weighted:
+        can_stay = bool(weights.min() > 0) and not two_mode
         raise reader.error(
             f"this is a dense weighted matrix, with values from {weights.min():g} to "
             f"{weights.max():g}, in which nearly every pair would be a link; give --threshold to "
-            "keep the heavier ones"
-            + ", or --weighted --keep links"
-            * (weights.min() > 0 and not two_mode)
+            f"keep the heavier ones{', or --weighted --keep links' * can_stay}"
         )
     return Links(
         pairs,

@@ -113,7 +113,7 @@ def findings(result: StoredResult) -> list[Finding]:
             found += _cells(*statistic.comparisons(table), null)
     if many:  # in a long list, what stands out comes first
         found.sort(key=lambda finding: finding.verdict in ("", "explained"))
-    return found + [
-        Finding(f"{s.name.capitalize()} is fixed by what the surrogates keep.", "fixed")
-        for s in fixed
-    ]
+    if fixed:
+        names = ", ".join(statistic.name for statistic in fixed)
+        found.append(Finding(f"Fixed by what the surrogates keep: {names}.", "fixed"))
+    return found

@@ -91,9 +91,10 @@ def diagnostic_lines(result: StoredResult) -> Iterable[str]:
 
 def _finding_lines(result: StoredResult) -> list[str]:
     found = findings(result)
-    lines = [f"{_VERDICTS.get(f.verdict, '')}{printable(f.text)}" for f in found[:_MOST_FINDINGS]]
-    lines += ["The table has the other statistics."] * (len(found) > _MOST_FINDINGS)
-    return [wrapped(line, "  ") for line in (kept_text(result), *lines) if line]
+    shown = [f for i, f in enumerate(found) if i < _MOST_FINDINGS or f.verdict == "fixed"]
+    lines = [f"{_VERDICTS.get(f.verdict, '')}{printable(f.text)}" for f in shown]
+    lines += ["The table has the other statistics."] * (len(found) > len(shown))
+    return [wrapped(line, "  ", paths=False) for line in (kept_text(result), *lines) if line]
 
 
 def summary_text(result: StoredResult) -> str:

@@ -39,8 +39,6 @@ def _of_the_ensemble(context: Context, diagnostics: Mapping[str, Any]) -> Iterat
         yield "warning", f"No other graph keeps all this, so {varying}."
     if rules.narrows:
         yield "info", "Analytic models are left out, since they keep only the degrees."
-    if fixed := diagnostics.get("fixed"):
-        yield "info", f"Fixed by what is kept: {', '.join(fixed)}."
     needed = {item.needs for item in (*rules.constraints, *context.statistics)}  # type: ignore[attr-defined]
     for option in sorted({*ADDED_BY} & {*annotations_of(ranked.network)} - needed):
         if context.statistics and not context.custom:

@@ -16,16 +16,25 @@ from typing import Any
 
 import numpy as np
 
+from pfds_dist.network.graph import Network, Reading
+from pfds_dist.network.labels import Labels
+
 _DATA_PACKAGES = ("networkx", "scipy", "pandas", "pfds_dist", "types", "argparse")
 _RELEASED_HOMES = {
     "pfds_dist.readers.reading": "pfds_dist.readers",
     "pfds_dist.estimates.correlations": "pfds_dist.analytic.correlations",
     "pfds_dist.estimates.exponents": "pfds_dist.analytic.powerlaw",
     "pfds_dist.api.result": "pfds_dist.result",
+    "pfds_dist.network.labels": "pfds_dist.network.graph",
 }
-"""Stored digests name our public functions by the modules that held them in format 1."""
-_LATER_FIELDS = {("Reading", "warnings")}
-"""They also lack what our objects have gained since."""
+"""Stored digests name our functions and classes as format 1 did."""
+_LEFT_OUT: dict[type, set[str]] = {
+    Reading: {"warnings", "full"},
+    Labels: {"_n_rows"},
+    Network: {"two_mode", "attributes", "_annotations"},
+}
+_IF_SET: dict[type, set[str]] = {Network: {"n_rows", "weights"}}
+"""They also lack the fields that our objects have gained since."""
 
 
 def is_installed(module: types.ModuleType) -> bool:
@@ -51,7 +60,8 @@ def _digest(thing: Any, path: tuple[int, ...]) -> str:
     parts = [_digest(part, (*path, id(thing))) for part in _parts(thing)]
     if isinstance(thing, set | frozenset):
         parts.sort()
-    return hashlib.sha256(repr([type(thing).__name__, parts]).encode()).hexdigest()
+    name = "_Labels" if type(thing) is Labels else type(thing).__name__
+    return hashlib.sha256(repr([name, parts]).encode()).hexdigest()
 
 
 def _names(code: types.CodeType) -> set[str]:
@@ -59,14 +69,22 @@ def _names(code: types.CodeType) -> set[str]:
     return set(code.co_names).union(*nested)
 
 
+def _attributes(value: Any, names: list[str]) -> Iterator[Any]:
+    """A file's attributes are read unasked, so they count only for code that names them."""
+    if isinstance(value, Network) and value.attributes and "attributes" in names:
+        yield dict(value.attributes)
+
+
 def _function_parts(function: types.FunctionType) -> Iterator[Any]:
     yield from (function.__code__, function.__defaults__, function.__kwdefaults__)
+    names = sorted(_names(function.__code__))
     for cell in function.__closure__ or ():
         with contextlib.suppress(ValueError):  # not yet assigned
             yield cell.cell_contents
-    names = sorted(_names(function.__code__))
+            yield from _attributes(cell.cell_contents, names)
     for value in (function.__globals__[n] for n in names if n in function.__globals__):
         yield value
+        yield from _attributes(value, names)
         if isinstance(value, types.ModuleType) and not is_installed(value):
             yield [vars(value)[name] for name in names if name in vars(value)]
 
@@ -92,7 +110,8 @@ def _parts(thing: Any) -> Iterator[Any]:
     elif hasattr(thing, "__wrapped__") and not isinstance(thing, types.FunctionType):
         yield thing.__wrapped__
     elif hasattr(thing, "__qualname__") and home is not None and is_installed(home):
-        yield from (_RELEASED_HOMES.get(home.__name__, home.__name__), thing.__qualname__)
+        yield _RELEASED_HOMES.get(home.__name__, home.__name__)
+        yield "_Labels" if thing is Labels else thing.__qualname__
     elif isinstance(thing, types.FunctionType):
         yield from _function_parts(thing)
     elif isinstance(thing, type):
@@ -120,7 +139,8 @@ def _state(thing: Any) -> Iterator[Any]:
             name: value
             for name, value in vars(thing).items()
             if "cache" not in name
-            and (type(thing).__qualname__, name) not in _LATER_FIELDS
+            and name not in _LEFT_OUT.get(type(thing), ())
+            and (value is not None or name not in _IF_SET.get(type(thing), ()))
             and not isinstance(getattr(type(thing), name, None), functools.cached_property)
         }
         return

@@ -267,7 +267,7 @@ def test_a_job_on_processes_is_extended_and_reported(tmp_path):
     page = (tmp_path / "a/report.html").read_text()
     for text in (
         "also keep one component",
-        "Mixing is fixed",
+        "Fixed by what the surrogates keep: mixing",
         "no exactly known distribution",
         "--attributes jobs/nodes.csv",
     ):

@@ -1,6 +1,7 @@
 import os
 
 import networkx as nx
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -50,11 +51,18 @@ def test_paths_start_at_the_job_file_and_options_override_it(tmp_path):
 
 def test_the_example_jobs(tmp_path, monkeypatch):
     monkeypatch.setenv("PFDS_DATA", os.environ.get("PFDS_DATA", "data"))
+    np.save(tmp_path / "stack.npy", np.ones((2, 5, 5)))
+    monkeypatch.setenv("SUBJECTS", str(tmp_path / "stack.npy"))
     jobs = {path.stem: Job.of(str(path), {}) for path in processes.ROOT.glob("jobs/*.toml")}
-    assert jobs.keys() == {"quickstart", "www", "powerlaw", "cohort"}
+    assert jobs.keys() == {"quickstart", "www", "powerlaw", "cohort", "subjects"}
     assert jobs["www"].inputs[0].endswith("NDwww.zip")
     rows = processes.pfds_json(
-        "run", processes.ROOT / "jobs/cohort.toml", "-o", tmp_path, "--statistics", "triangles"
+        "run",
+        processes.ROOT / "jobs/cohort.toml",
+        "-o",
+        tmp_path / "o",
+        "--statistics",
+        "triangles",
     )
     assert [(row["network"], row["observed"]) for row in rows[:3:2]] == [
         ("example_karate", 45),

@@ -27,7 +27,8 @@ def finished(tmp_path_factory):
 
 def test_run_prints_a_table_and_tells_the_seed(finished):
     store, done = finished
-    assert done.stdout.split()[:7] == ["statistic", "model", "observed", "expected", "sd", "Z", "p"]
+    table = done.stdout.split("\n\n")[1]
+    assert table.split()[:7] == ["statistic", "model", "observed", "expected", "sd", "Z", "p"]
     assert max(map(len, done.stdout.splitlines())) <= 80
     assert "\x1b" not in done.stdout + done.stderr
     found = pfds_json("status", store)

@@ -30,7 +30,7 @@ print(len(p.pairs(network, models="maxent,rewiring", samples=20)))
 
 def test_the_findings_come_first_and_before_the_figures(tmp_path):
     command = [*COMMAND, "run", "example:karate", "-o", tmp_path, "--seed", 1]
-    narrow = os.environ | {"COLUMNS": "50", "PYTHONIOENCODING": "ascii"}
+    narrow = os.environ | {"COLUMNS": "50", "PYTHONIOENCODING": "iso8859-5"}
     with started(command, stdout=subprocess.PIPE, env=narrow) as process:
         first = process.stdout.readline()
         assert not (tmp_path / "report.html").exists()
@@ -39,7 +39,7 @@ def test_the_findings_come_first_and_before_the_figures(tmp_path):
     findings, reliable, rough, notes = printed.split("\n\n")
     assert findings.startswith("As expected: 45 triangles") and "+/-" in findings
     assert "maxent" in reliable and "z4" not in reliable
-    assert "can be far" in rough and "z4" in rough and "maxent" not in rough
+    assert rough.startswith("The paper's models") and "z4" in rough and "maxent" not in rough
     assert max(map(len, notes.splitlines())) <= 50
     page = (tmp_path / "report.html").read_text()
     assert "\u00b1" in page and "q \u2264" in page and "+/-" not in page
@@ -65,7 +65,9 @@ def test_it_says_when_it_compiles_and_needs_no_assistant(tmp_path):
 
 def test_kept_kernels_run_in_a_process_that_compiles_nothing():
     exec(EVERY_KERNEL, {})
-    assert subprocess.check_output([sys.executable, "-c", EVERY_KERNEL], text=True) == "153\n"
+    assert (
+        subprocess.check_output([sys.executable, "-c", EVERY_KERNEL], text=True) == f"{2 * 153}\n"
+    )
 
 
 NAMES = ["=1+1", "@a", "-2", 'say "hi", twice', "Zo\u00eb", "007"]

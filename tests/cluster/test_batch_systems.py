@@ -190,6 +190,7 @@ def ask(environment, *command):
     return subprocess.run(command, env=environment, capture_output=True, text=True).stdout.split()
 
 
+@pytest.mark.system
 def test_a_submitted_job_survives_the_loss_of_its_only_worker(slurm, tmp_path, undisturbed):
     folder = tmp_path / AWKWARD
     folder.mkdir()
@@ -225,6 +226,7 @@ def test_a_submitted_job_survives_the_loss_of_its_only_worker(slurm, tmp_path, u
     assert (tmp_path / "one/report.html").exists()
 
 
+@pytest.mark.system
 def test_a_job_is_seen_queued_running_and_dead_and_can_be_cancelled(slurm, tmp_path):
     def command(*arguments, **options):
         return pfds(*arguments, cwd=tmp_path, env=slurm, **options)

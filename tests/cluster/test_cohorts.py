@@ -9,6 +9,8 @@ import pfds_dist
 from tests.cluster.servers import scheduler, worker
 from tests.processes import assert_same_result, pfds
 
+pytestmark = pytest.mark.system
+
 MODULE = """
 import os, time, warnings
 

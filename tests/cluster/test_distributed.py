@@ -26,6 +26,8 @@ from tests.processes import (
     wait_for,
 )
 
+pytestmark = pytest.mark.system
+
 OTHER_PYTHON = """import distributed.versions as v, distributed.worker as w, os
 v.get_system_info = lambda real=v.get_system_info(): real | {"python": "3.99.0.final.0"}
 w.run = lambda *_, **__: os._exit(1)  # as if any code from another Python crashed it

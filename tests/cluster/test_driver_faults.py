@@ -21,6 +21,8 @@ from tests.processes import (
     wait_for,
 )
 
+pytestmark = pytest.mark.system
+
 
 def driver(store, *more, **options):
     return started([*COMMAND, "run", *JOB, "-o", store, *more], **options)

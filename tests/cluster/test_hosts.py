@@ -12,6 +12,8 @@ from distributed import Security
 
 from tests.processes import COMMAND, assert_same_result, pfds, started, wait_for
 
+pytestmark = pytest.mark.system
+
 MODULE = """
 import os, socket, time
 

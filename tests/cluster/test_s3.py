@@ -19,6 +19,8 @@ from tests.processes import (
     wait_for,
 )
 
+pytestmark = pytest.mark.system
+
 KEY, SECRET = "dummy-key-of-the-test", "dummy-secret-of-the-test"
 
 

@@ -22,6 +22,8 @@ from tests.processes import (
     wait_for,
 )
 
+pytestmark = pytest.mark.system
+
 BLIND = "from pfds_dist.store.folder import Folder\nFolder.read = lambda *_: None"
 MODULE = """
 import os, time

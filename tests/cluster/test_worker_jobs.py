@@ -6,6 +6,8 @@ import pytest
 
 from tests.processes import pfds, pfds_json
 
+pytestmark = pytest.mark.system
+
 SBATCH = """#!/bin/bash
 echo >> calls; number=$(wc -l < calls)
 if [[ " $REFUSED " == *" $number "* ]]; then

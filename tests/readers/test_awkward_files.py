@@ -55,7 +55,7 @@ READ = [
     ("matrix-with-group-labels.xlsx", {}, 8, NAMED, "such as groups"),
     ("square-names-differ.csv", {}, 8, NAMED, "!by position"),
     ("square-names-differ.csv", {"match": "position"}, 8, NAMED, ""),
-    ("two-mode-numbered-rows.csv", {}, 13, ROWS, "two-mode"),
+    ("two-mode-numbered-rows.csv", {}, 13, ROWS, "!two-mode"),
     ("default-weight.graphml", {"threshold": 0.5}, 3, "a-b", ""),
     ("nested-directed.graphml", {"directed": True}, 4, "a-b b-c", ""),
     ("skew.mtx", {"directed": True, "threshold": 1}, 3, "2-1 2-3", ""),

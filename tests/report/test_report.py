@@ -88,14 +88,15 @@ def test_names_stay_text_in_file_names_and_in_the_terminal(stores):
 
 def test_findings_are_plain_sentences(stores):
     sentence = findings(pfds.open_result(stores / "analytic"))[0].text
-    assert (
-        sentence
-        == "45 triangles, where the degrees alone give 39.5 \u00b1 4.6 (Z = 1.2, estimated by maxent)."
+    assert sentence == (
+        "45 triangles, where the degrees alone give 39.5 \u00b1 4.6 (Z = 1.2, estimated by maxent)."
     )
     first = findings(pfds.open_result(stores / "full"))[0]
     assert (first.verdict, "p < 0.01, q < " in first.text) == ("more", True)
     page = (stores / "full/report.html").read_text()
-    assert page.index("rough guide") < page.index("were dropped") < page.index("<img")
+    assert page.index("Findings") < page.index("were dropped") < page.index("<img")
+    page = pfds.run("example:karate", samples=8, seed=1, statistics="triangles").to_html()
+    assert page.index("too few to judge") < page.index("Read as") < page.index("<img")
 
 
 def test_links_inside_a_bin_are_named_once_each():
@@ -105,7 +106,10 @@ def test_links_inside_a_bin_are_named_once_each():
     for k, sentence in within.items():
         cell = result.profile.query(f"k1_min <= {k} <= k1_max and k1_min == k2_min")
         only = SimpleNamespace(
-            summary=result.summary, record=result.record, table=lambda _, cell=cell: cell
+            **{
+                name: getattr(result, name) for name in ("summary", "record", "kind", "diagnostics")
+            },
+            table=lambda _, cell=cell: cell,
         )
         assert sentence in findings(only)[0].detail
 

@@ -127,3 +127,14 @@ def test_a_module_from_the_command_line_reaches_workers_and_may_not_change(tmp_p
     module.write_text("def first(network):\n    raise KeyError('oops')\n")
     assert 'mine.py", line 2' in processes.pfds("run", job, code=1, env=environment).stderr
     assert "no module" in processes.refused("run", job, "--statistics", "absent:f")
+
+
+def test_the_weights_and_attributes_of_a_network_that_a_function_uses_count():
+    def digest(**more):
+        other = pfds.Network([(0, 1), (1, 2)], **more)
+        return fingerprint(lambda network: network.n_links * len(other.attributes))
+
+    changes = [{}, {"weights": [1, 2]}, {"weights": [1, 3]}]
+    changes += [{"attributes": {"a": values}} for values in ("xxy", "xyy")]
+    assert len({digest(**more) for more in changes}) == len(changes)
+    assert digest(weights=[1, 2]) == digest(weights=[1, 2])
