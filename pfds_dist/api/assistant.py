@@ -2,7 +2,8 @@
 
 Compiling, importing and drawing all hold Python's lock, so threads cannot share them. The assistant
 compiles the analytic kernels if none are kept yet, imports the drawing code while the run computes,
-and then shares the figures. Nothing depends on it: what it does not deliver is done without it.
+and then draws the figures together with a fork of itself. The command need not import Matplotlib.
+Nothing depends on the assistant: what it does not deliver is done without it.
 """
 
 import contextlib
@@ -58,7 +59,28 @@ def _compile(job: Job) -> None:
             moments.estimate()
 
 
-def _assist(job: Job, compiling: bool, taken: Any, pipe: Connection, far_end: Connection) -> None:
+def _import_for_both(job: Job) -> None:
+    """What the run and the drawing both need."""
+    for name in job.request.given.get("models") or ENSEMBLES:
+        ENSEMBLES.get(name)
+    for module in ("zarr", *["networkx"] * str(job.inputs[0]).startswith("example:")):
+        importlib.import_module(module)
+
+
+def _draw(pipe: Connection) -> None:
+    """The figures of the result whose address comes through the pipe, from both ends at once."""
+    (ours, twins), taken = multiprocessing.Pipe(), mmap.mmap(-1, _MOST_PICTURES)
+    if os.fork() == 0:
+        pipe.close()
+        ours.close()
+        twins.send(drawn_pictures(open_result(twins.recv()), taken, backwards=True))
+        return
+    twins.close()
+    ours.send(address := pipe.recv())
+    pipe.send(drawn_pictures(open_result(address), taken, backwards=False) | ours.recv())
+
+
+def _assist(job: Job, compiling: bool, pipe: Connection, far_end: Connection) -> None:
     far_end.close()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
@@ -70,18 +92,18 @@ def _assist(job: Job, compiling: bool, taken: Any, pipe: Connection, far_end: Co
             with contextlib.suppress(Exception):
                 _compile(job)
             pipe.send(None)
-        for module in ("pfds_dist.report.plots", "xarray", "zarr"):
+        for module in ("xarray", "networkx"):
             importlib.import_module(module)
         rendered(Picture("", "", lambda ax: None), ("svg", "png"))  # which loads the fonts
-        pipe.send(drawn_pictures(open_result(pipe.recv()), taken, backwards=True))
+        _draw(pipe)
     os._exit(0)
 
 
 class Assistant:
     """The command's end of it."""
 
-    def __init__(self, pipe: Connection, compiling: bool, taken: Any) -> None:
-        self._pipe, self.compiling, self._taken = pipe, compiling, taken
+    def __init__(self, pipe: Connection, compiling: bool) -> None:
+        self._pipe, self.compiling = pipe, compiling
 
     def _answer(self) -> Any:
         with contextlib.suppress(EOFError, OSError):
@@ -96,12 +118,12 @@ class Assistant:
             self.compiling = False
             self._answer()
 
-    def draw(self, folder: Folder, result: Any) -> Drawn:
-        """The figures of the result in this folder, drawn by both processes."""
+    def draw(self, folder: Folder) -> Drawn:
+        """The figures of the result in this folder."""
         self.finish_compiling()
         with contextlib.suppress(OSError):
             self._pipe.send(folder.url)
-        return drawn_pictures(result, self._taken, backwards=False) | (self._answer() or {})
+        return self._answer() or {}
 
 
 @contextlib.contextmanager
@@ -112,10 +134,9 @@ def assistant_for(job: Job) -> Iterator[Assistant | None]:
         yield None
         return
     forking, compiling = multiprocessing.get_context("fork"), not has_kernels("estimates")
-    (ours, theirs), taken = forking.Pipe(), mmap.mmap(-1, _MOST_PICTURES)
-    process = forking.Process(
-        target=_assist, args=(job, compiling, taken, theirs, ours), daemon=True
-    )
+    _import_for_both(job)
+    ours, theirs = forking.Pipe()
+    process = forking.Process(target=_assist, args=(job, compiling, theirs, ours), daemon=True)
     try:
         process.start()
     except OSError:
@@ -123,6 +144,6 @@ def assistant_for(job: Job) -> Iterator[Assistant | None]:
         return
     theirs.close()
     try:
-        yield Assistant(ours, compiling, taken)
+        yield Assistant(ours, compiling)
     finally:
         process.kill()

@@ -125,11 +125,11 @@ def finish(prepared: Run, executor: Executor, *, kept: bool = True, csv: bool = 
 
 
 def reported(
-    result: Result, folder: Folder, csv: bool, draw: Callable[..., Drawn] | None = None
+    result: Result, folder: Folder, csv: bool, draw: Callable[[Folder], Drawn] | None = None
 ) -> Result:
     """A finished result, whose report is written if it has none."""
     if REPORT not in folder.names():
-        write_report(result, folder, csv, draw and draw(folder, result))
+        write_report(result, folder, csv, draw and draw(folder))
     elif csv:
         write_csv_copies(folder, result.files)
     return result

@@ -57,9 +57,9 @@ def to_network(
         warn_of_two_modes(links, pairs, reader)
     for some in (slice(n_rows or 0), slice(n_rows or 0, None)):
         if isinstance(links.labels, pa.LargeStringArray) and (
-            twins := _near_twins(links.labels[some])
+            twins := near_twins(links.labels[some])
         ):
-            reader.notice(f"Names such as {' and '.join(map(excerpt, twins))} are different nodes.")
+            reader.notice(f"Names such as {twins} are different nodes.")
     if links.mirrored and not directed:
         half = pairs[:, 0] <= pairs[:, 1]
         pairs, weights = pairs[half], None if weights is None else weights[half]
@@ -93,13 +93,14 @@ def to_network(
     )
 
 
-def _near_twins(labels: pa.Array) -> list[str]:
+def near_twins(labels: pa.Array) -> str:
     """Two of the first names that differ only in case, in Unicode form, or by a trailing ".0"."""
     some = labels[:100_000]
     keys = pc.replace_substring_regex(pc.utf8_lower(pc.utf8_normalize(some, "NFKC")), r"\.0*$", "")
     codes = keys.dictionary_encode().indices.to_numpy()
     counts = np.bincount(codes)
-    return some.filter(codes == counts.argmax())[:2].to_pylist() if (counts > 1).any() else []
+    twins = some.filter(codes == counts.argmax())[:2].to_pylist() if (counts > 1).any() else []
+    return " and ".join(map(excerpt, twins))
 
 
 def _padded(labels: Any, reader: Reader) -> Any:

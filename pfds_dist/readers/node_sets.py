@@ -10,11 +10,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pfds_dist.network.graph import Network, annotations_of, text_labels, with_annotations
+from pfds_dist.readers.finishing import near_twins
 from pfds_dist.readers.formats.neighbour_lists import list_entries
 from pfds_dist.readers.node_tables import Opener, label_text, matched, with_notices
 from pfds_dist.readers.read_options import Nature, ReadOptions
 from pfds_dist.readers.reader import Reader, excerpt
 from pfds_dist.readers.tables.fields import Rows
+from pfds_dist.readers.tables.header import untitled
 from pfds_dist.readers.tables.names import NODE_WORDS, plain
 from pfds_dist.wording import counted
 
@@ -54,6 +56,9 @@ def _from_file(rows: Rows, labels: pa.Array, reader: Reader) -> _Members:
             _joined(sets.take(row) for sets, _, row in found),
             _joined(nodes for _, nodes, _ in found),
         )
+    if width > 1:
+        rows = untitled(rows, reader, lambda cell: labels.index(cell).as_py() >= 0)
+        first, width = rows.head[0], max(map(len, rows.head))
     known = pc.is_in(pa.array(first), labels).to_pylist()
     headed = any(
         plain(cell) in _MEMBER_WORDS and not yes for cell, yes in zip(first, known, strict=True)
@@ -104,6 +109,8 @@ def with_sets(network: Network, sets: Any, opener: Opener) -> Network:
     words = np.sort(words[nodes >= 0])
     words = words[np.diff(words, prepend=-1) > 0]
     starts = np.searchsorted(words >> 32, np.arange(len(names) + 1))
+    if twins := near_twins(names):
+        reader.notice(f"Names such as {twins} are different sets.")
     if len(small := np.flatnonzero(np.diff(starts) < 2)):
         reader.notice(
             f"{counted(len(small), 'set')} with fewer than two nodes, such as "

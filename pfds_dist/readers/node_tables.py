@@ -20,9 +20,11 @@ from pfds_dist.network.graph import (
     with_attributes,
     with_reading,
 )
+from pfds_dist.readers.finishing import near_twins
 from pfds_dist.readers.read_options import Nature, ReadOptions
 from pfds_dist.readers.reader import Reader, excerpt
 from pfds_dist.readers.tables.fields import Rows
+from pfds_dist.readers.tables.header import untitled
 from pfds_dist.wording import counted
 
 Opener = Callable[[Any], tuple[Rows, Reader]]
@@ -69,6 +71,7 @@ def with_notices(network: Network, reader: Reader) -> Network:
 
 
 def _file_table(rows: Rows, labels: set[str], group: Any, reader: Reader) -> _Table:
+    rows = untitled(rows, reader, labels.__contains__)
     lines = [
         row
         for b in rows.blocks()
@@ -76,6 +79,11 @@ def _file_table(rows: Rows, labels: set[str], group: Any, reader: Reader) -> _Ta
     ]
     if not lines or (width := max(len(row) for _, row in lines[:2])) < 2:
         raise reader.error("a table of nodes needs their labels, and a column or more")
+    hits = [sum(row[i] in labels for row in rows.head if row[i:]) for i in range(width)]
+    if not hits[0] and (at := int(np.argmax(hits))) and 2 * hits[at] > len(rows.head):
+        reader.notice(f"{reader.name}: column {at + 1} was taken as the nodes.")
+        padded = [(line, [*row, *[""] * (width - len(row))]) for line, row in lines]
+        lines = [(line, [row[at], *row[:at], *row[at + 1 :]]) for line, row in padded]
     first = lines[0][1]
     if len(first) == width - 1:  # R gives the row names no heading
         names = first
@@ -203,6 +211,8 @@ def with_groups(network: Network, name: str) -> Network:
     for side in end_nodes(network):
         codes[side] = -1 if (codes[side] == len(names)).all() else codes[side]
     reader = Reader(key, ReadOptions())
+    if twins := near_twins(pa.array(names, pa.large_string())):
+        reader.warn(f"Values of {excerpt(key)} such as {twins} are different groups.")
     if len(lacking := np.flatnonzero(codes == len(names))):
         names.append(NO_GROUP + "'" * (NO_GROUP in names))
         reader.warn(

@@ -1,16 +1,20 @@
 """The figures that belong to no one statistic. Each draws on `ax`, or on new axes."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 
 from pfds_dist import drawing
 from pfds_dist.errors import InputError, unknown_name
 from pfds_dist.report.views import best_model, leading_rows, line, not_empty
 from pfds_dist.results.stored import StoredResult
 from pfds_dist.wording import number
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 def null_distribution(

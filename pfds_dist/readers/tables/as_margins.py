@@ -6,6 +6,7 @@ import pyarrow as pa
 from pfds_dist.readers.reader import Reader
 from pfds_dist.readers.tables.as_degrees import whole_numbers
 from pfds_dist.readers.tables.fields import Rows
+from pfds_dist.readers.tables.header import untitled
 from pfds_dist.readers.tables.names import plain
 from pfds_dist.readers.tables.numbers import MISSING, is_number
 from pfds_dist.readers.tables.table import trimmed
@@ -46,9 +47,9 @@ def _lists(lines: list[tuple[int, list[str]]], reader: Reader) -> list[_Cells]:
 
 def read_margins(rows: Rows, reader: Reader) -> list[np.ndarray]:
     """The row sums and the column sums."""
-    blocks = trimmed(rows, reader).blocks()
+    blocks = untitled(trimmed(rows, reader), reader, is_number).blocks()
     lines = [row for b in blocks for row in zip(b.lines, b.fields.to_pylist(), strict=True)]
-    if not lines:
+    if not any(is_number(cell) for _, row in lines for cell in row):
         raise reader.error("it holds no margins")
     return [
         whole_numbers(

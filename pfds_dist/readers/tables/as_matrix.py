@@ -30,6 +30,28 @@ def _without_empty_column(rows: Rows, skip: int) -> Rows:
     )
 
 
+def _with_labels_first(rows: Rows, skip: int) -> Rows:
+    """Some tables have the rows' names in their last column."""
+    first, *body = rows.head[skip:]
+    width, names = len(first), [row[-1] for row in body]
+    if width < 4 or len(set(names)) < max(len(body), 3) or any(len(r) != width for r in body):
+        return rows
+    cells = {cell for row in body for cell in row[:-1]}
+    if any(map(is_value, names)) or not all(map(is_value, cells)):
+        return rows
+    if not (cells <= {"", "0", "1"} or {*names} <= {*first}):
+        return rows
+
+    def turned(block: Block) -> Block:
+        values, ends = block.fields.flatten(), np.cumsum(block.widths)
+        order = np.arange(len(values)) - 1
+        order[ends - block.widths] = ends - 1
+        offsets = np.append(0, ends).astype(np.int32)
+        return Block(pa.ListArray.from_arrays(offsets, values.take(order)), block.lines)
+
+    return Rows(lambda: map(turned, rows.blocks()))
+
+
 def _without_groups(rows: Rows, skip: int, reader: Reader) -> tuple[Rows, int]:
     """Of several rows and columns of labels, keep the two that name the same nodes."""
     head, width = rows.head, len(rows.head[-1])
@@ -119,7 +141,8 @@ def labelled_links(
 
 def read_matrix(rows: Rows, skip: int, reader: Reader) -> Links | None:
     """The links in the rows from number `skip` on, or None if they are no matrix."""
-    rows, skip = _without_groups(_without_empty_column(rows, skip), skip, reader)
+    rows = _with_labels_first(_without_empty_column(rows, skip), skip)
+    rows, skip = _without_groups(rows, skip, reader)
     rows = _without_margins(rows, skip, reader)
     if len(rows.head) <= skip:
         return None

@@ -98,6 +98,7 @@ class _Contest:
             )
         first = able[0], able[1]
         if self._reader.two_mode:  # its two columns need share no names
+            self._check_not_cells(first)
             counter = self._columns[first[0]].counts_rows and len(able) > 2
             if counter:
                 candidates = [self._candidate(first, 1), self._candidate((able[1], able[2]), 1)]
@@ -192,6 +193,14 @@ class _Contest:
             ]
             raise in_doubt(self._reader, "nearly all columns hold the same values", candidates)
 
+    def _check_not_cells(self, pair: Pair) -> None:
+        """Two columns of 0 and 1 are part of a matrix."""
+        values = {name for i in pair for name in self._columns[i].names[:3].to_pylist()}
+        if values <= {"0", "1"} and self._columns[0].rows > 4:
+            matrix = Candidate("a matrix", "--skip-columns for those that hold no cells")
+            doubt = "its first columns hold only 0 and 1"
+            raise in_doubt(self._reader, doubt, [matrix, self._candidate(pair, 1)])
+
     def _candidate(self, pair: Pair, score: float) -> Candidate:
         shown = " and ".join(excerpt(self._columns[i].values[0].as_py()) for i in pair)
         options = f"--source {pair[0] + 1} --target {pair[1] + 1}"
@@ -212,9 +221,15 @@ def weight_column(
         return named
     numeric = [
         i
-        for i in range(max(pair) + 1, min(width, 50))
-        if any(len(row) > i and is_number(row[i]) for row in body)
+        for i in range(min(width, 50))
+        if i not in pair and any(len(row) > i and is_number(row[i]) for row in body)
     ]
+    later = [i for i in numeric if i > max(pair)]
+    if later or not reader.weighted or not names:
+        numeric = later
+    else:  # an earlier column needs a name that is not that of row numbers or of a time
+        unfit = {*ROW_NUMBERS, "date", "time", "timestamp", "year"}
+        numeric = [i for i in numeric if plain(names[i]) not in unfit]
     if reader.weighted and len(numeric) > 1:
         candidates = [
             Candidate(

@@ -92,7 +92,8 @@ def _is_inside_fields(delimiter: str, spaced: list[list[str]]) -> bool:
     if delimiter == "|":
         return all(re.match(r"([^|]+\|)\S+ \1", " ".join(row)) for row in spaced)
     fields = (field for row in spaced for field in row if "," in field)
-    return delimiter == "," and all(len(row) > 2 for row in spaced) and all(map(is_number, fields))
+    decimal = (is_number(field) and not field.endswith(",") for field in fields)
+    return delimiter == "," and all(len(row) > 2 for row in spaced) and all(decimal)
 
 
 def find_delimiter(data: bytes, lines: list[str], comment: str, reader: Reader) -> str:

@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from pfds_dist.readers.reader import Reader, excerpt
 from pfds_dist.readers.tables.fields import Rows, usual_width
-from pfds_dist.readers.tables.names import NODE_WORDS, named_pair, named_weight, plain
+from pfds_dist.readers.tables.names import named_pair, named_weight, names_nodes, plain
 from pfds_dist.readers.tables.numbers import MISSING, TIME, is_number
 
 MOST_TITLE_ROWS = 8
@@ -38,6 +38,17 @@ def title_rows(head: list[list[str]], reader: Reader) -> int:
     if count:
         reader.notice(f"The title {excerpt(' '.join(filter(None, head[0])))} was skipped.")
     return count
+
+
+def untitled(rows: Rows, reader: Reader, is_data: Callable[[str], bool]) -> Rows:
+    """A table other than of links, without any title above it or any empty last columns."""
+    if not rows.head:
+        return rows
+    if not any(map(is_data, rows.head[0])):
+        rows = rows.without(rows.lines[: title_rows(rows.head, reader)])
+    used = max(i for row in rows.head for i, cell in enumerate(row, 1) if cell)
+    is_whole = len(rows.head) == rows.count
+    return rows.without(columns=range(used, max(map(len, rows.head)) * is_whole))
 
 
 def written_otherwise(names: Sequence[str], others: Sequence[str]) -> bool:
@@ -101,7 +112,7 @@ def looks_like_header(first: Sequence[str], body: Sequence[Sequence[str]]) -> bo
         stem = plain(first[pair[0]])[:-1]
         others = (plain(row[i]) for row in body if row != first for i in pair if len(row) > i)
         return not stem or not any(re.fullmatch(rf"{stem}(\d+|[a-z])", name) for name in others)
-    return {plain(first[0]), plain(first[1])} <= NODE_WORDS or _is_numbered_pair(first, body)
+    return all(map(names_nodes, first[:2])) or _is_numbered_pair(first, body)
 
 
 def is_header_remark(remark: Sequence[str], head: list[list[str]], reader: Reader) -> bool:

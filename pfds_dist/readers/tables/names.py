@@ -31,26 +31,30 @@ WEIGHTS = (
 )
 NO_NODES = (
     *WEIGHTS,
-    "type",
-    "kind",
-    "relation",
-    "interaction",
-    "sign",
-    "date",
-    "time",
-    "timestamp",
-    "year",
+    *("type", "kind", "relation", "interaction", "sign", "date", "time", "timestamp", "year"),
+    *("rating", "amount", "abundance", "frequency", "freq"),
 )
 ROW_NUMBERS = ("", "unnamed0", "index", "id", "row", "rowid", "no", "nr", "n", "edgeid", "x")
 NODE_WORDS = {name for pair in _PAIRS for name in pair if len(name) > 1} | {
     *("node", "vertex", "protein", "gene", "name", "id", "user", "friend", "person", "neighbor"),
     *("neighbour", "partner", "author", "paper", "actor", "movie", "item", "plant", "pollinator"),
 }
+_MODE_WORDS = NODE_WORDS | {
+    *("event", "site", "species", "island", "host", "parasite", "animal", "sample", "patient"),
+    *("tumor", "tumour", "pathway", "drug", "disease", "country", "product", "customer", "film"),
+    *("company", "firm", "director", "member", "group", "student", "course", "document", "term"),
+}
 
 
 def plain(name: str) -> str:
     """A column's name without case, spaces or punctuation."""
     return re.sub(r"[\W_]", "", name.lower())
+
+
+def names_nodes(name: str) -> bool:
+    """Whether a column of nodes is often called so, as in "site", "Genes" or "user_id"."""
+    key = plain(name)
+    return key in _MODE_WORDS or re.sub("(id|name|code|s)$", "", key) in _MODE_WORDS
 
 
 def named_pair(names: Sequence[str]) -> tuple[int, int] | None:
