@@ -22,15 +22,19 @@ _MOST_NAMED = 60
 
 def _draw(z: pd.DataFrame, ax: Any) -> Any:
     ax = drawing.axes(ax, "", "")
+    shown = np.arange(0, len(z), -(-len(z) // _MOST_NAMED))
+    names = [printable(name)[-28:] for name in z.index[shown]]
+    labels = [printable(name)[:24] for name in z.columns]
+    # In inches, with room for the longest names.
+    left, bottom = 0.4 + 0.075 * max(map(len, names)), 0.3 + 0.05 * max(map(len, labels))
+    width, height = left + min(2.5 + 0.4 * len(labels), 9), bottom + 1.2 + 0.17 * len(shown)
+    ax.figure.set_size_inches(width, height)
+    ax.get_gridspec().update(left=left / width, bottom=bottom / height, top=1 - 0.1 / height)
     drawing.heat_map(ax, z.to_numpy(float), "Z")
     ax.invert_yaxis()
-    shown = np.arange(0, len(z), -(-len(z) // _MOST_NAMED))
     look = {"fontsize": 8, "parse_math": False}
-    ax.set_yticks(shown, [printable(name)[-28:] for name in z.index[shown]], **look)
-    labels = [printable(name)[:24] for name in z.columns]
+    ax.set_yticks(shown, names, **look)
     ax.set_xticks(range(len(labels)), labels, rotation=40, ha="right", **look)
-    ax.figure.set_size_inches(min(4 + 0.4 * len(labels), 11), 2 + 0.17 * len(shown))
-    ax.figure.set_layout_engine("tight")
     return ax
 
 
