@@ -24,16 +24,13 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
 
 
-@pytest.mark.parametrize(
-    "page",
-    [
-        "README.md",
-        "docs/tutorial.md",
-        "docs/two-mode.md",
-        "docs/weighted.md",
-        "docs/questions.md",
-    ],
-)
+LONG = [
+    pytest.param(f"docs/{name}.md", marks=pytest.mark.system)
+    for name in ("tutorial", "two-mode", "weighted", "questions")
+]
+
+
+@pytest.mark.parametrize("page", ["README.md", *LONG])
 def test_examples_run(page, tmp_path):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     options = {

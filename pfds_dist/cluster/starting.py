@@ -1,6 +1,7 @@
 """Starting or joining the cluster that a job describes."""
 
 import contextlib
+import functools
 import importlib.util
 import logging
 import os
@@ -59,7 +60,10 @@ def open_executor(
         else:
             if cluster.kind == "processes":
                 started = stack.enter_context(_local_cluster(cluster))
-                own["expected_cores"] = cluster.workers or machine_cores()
+                own = {
+                    "expected_cores": len(started.worker_spec),
+                    "check": functools.partial(_replace_closed, started),
+                }
             else:
                 started, make, keys = stack.enter_context(batch_scheduler(cluster))
                 jobs = WorkerJobs(cluster, started.scheduler, make, keys, folder)
@@ -90,6 +94,8 @@ def _local_cluster(cluster: Cluster) -> Iterator[Any]:
     quiet = {
         "distributed.worker.profile.enabled": False,
         "distributed.admin.tick.interval": "1s",
+        # Dask would close a worker for good if it is absent 15 s after it has died once.
+        "distributed.deploy.lost-worker-timeout": "3650d",
         _ENVIRONMENT: environment,
     }
     with (
@@ -105,6 +111,15 @@ def _local_cluster(cluster: Cluster) -> Iterator[Any]:
         ) as started,
     ):
         yield started
+
+
+def _replace_closed(started: Any) -> None:
+    """A nanny restarts its worker, but closes if that fails once."""
+    closed = [n for n, nanny in dict(started.workers).items() if nanny.status.name == "closed"]
+    for name in closed:
+        started.workers.pop(name, None)
+    if closed:
+        started.scale(len(started.worker_spec))
 
 
 def _connect(cluster: Cluster) -> Any:

@@ -229,6 +229,7 @@ def test_where_nothing_else_keeps_it():
     assert "No other graph keeps all this" in result.warnings[0]
 
 
+@pytest.mark.system
 def test_a_job_on_processes_is_extended_and_reported(tmp_path):
     (tmp_path / "jobs").mkdir()
     clubs = nx.get_node_attributes(nx.karate_club_graph(), "club")

@@ -70,7 +70,7 @@ def test_the_example_jobs(tmp_path, monkeypatch):
     ]
 
 
-@pytest.mark.parametrize("cluster", [(), ("--processes",)])
+@pytest.mark.parametrize("cluster", [(), pytest.param(("--processes",), marks=pytest.mark.system)])
 def test_one_bad_file_does_not_stop_a_cohort(tmp_path, cluster):
     for name, seed in (("a/net", 1), ("b/net", 2)):
         (tmp_path / name).parent.mkdir()

@@ -24,6 +24,8 @@ def strict(schema):
 
 
 def test_the_manifest_fits_the_operators_schema():
+    if not any(metadata.distributions(name="dask-kubernetes")):
+        pytest.skip("needs dask-kubernetes, which `make test` installs")
     (path,) = (f for f in metadata.files("dask-kubernetes") if f.match("crds/daskjob.yaml"))
     definition = yaml.load(path.read_text(), getattr(yaml, "CSafeLoader", yaml.SafeLoader))["spec"]
     version = definition["versions"][0]

@@ -13,7 +13,13 @@ import pytest
 from distributed import Client, LocalCluster, Security
 
 import pfds_dist
+from pfds_dist.api.driver import Run
+from pfds_dist.api.running import finish
+from pfds_dist.cluster.description import Cluster
 from pfds_dist.cluster.progress import Progress
+from pfds_dist.cluster.starting import open_executor
+from pfds_dist.plan.request import Request
+from pfds_dist.store.folder import Folder
 from tests.cluster.conftest import JOB
 from tests.cluster.servers import scheduler, worker
 from tests.processes import (
@@ -116,17 +122,32 @@ def test_a_task_that_kills_its_worker_more_often_than_dask_allows(client, tmp_pa
 
 
 def test_workers_killed_from_outside(tmp_path, undisturbed):
-    with started([*COMMAND, "run", *JOB, "-o", tmp_path, "--processes", "--workers", 2]) as process:
+    command = [*COMMAND, "run", *JOB, "-o", tmp_path, "--processes", "--workers", 2]
+    # As on a machine where a worker takes longer to start than Dask waits for it.
+    slow = os.environ | {"DASK_DISTRIBUTED__DEPLOY__LOST_WORKER_TIMEOUT": "1ms"}
+    with started(command, env=slow) as process:
         for count in (2, 8, 14, 20, 26):
             wait_for(lambda count=count: len(chain_parts(tmp_path)) >= count)
             workers = [
-                p
-                for p in psutil.Process(process.pid).children()
-                if "spawn_main" in " ".join(p.cmdline())
+                child
+                for child in psutil.Process(process.pid).children()
+                if "spawn_main" in " ".join(child.as_dict(["cmdline"])["cmdline"] or ())
             ]
             min(workers, key=psutil.Process.create_time).kill()
         assert process.wait(200) == 0
     assert_same_result(tmp_path, undisturbed)
+
+
+def test_a_worker_whose_nanny_has_given_up_is_replaced(tmp_path):
+    cluster = Cluster.of({"kind": "processes", "workers": 1, "wait": 60})
+    with open_executor(cluster, folder := Folder(tmp_path)) as executor:
+        local = executor._client.cluster
+        local.sync(local.workers[0].close)
+        request = Request.of({"samples": 8, "seed": 1})
+        result = finish(
+            Run(pfds_dist.read_network("example:karate"), request, folder), executor, kept=False
+        )
+    assert len(result.samples) == 8
 
 
 def test_the_scheduler_killed(tmp_path, undisturbed):

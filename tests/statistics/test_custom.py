@@ -106,6 +106,7 @@ def test_the_fingerprint_ignores_the_state_of_a_logger():
     assert fingerprint(talkative) == before
 
 
+@pytest.mark.system
 def test_a_module_from_the_command_line_reaches_workers_and_may_not_change(tmp_path):
     module = tmp_path / "mine.py"
     module.write_text(

@@ -189,6 +189,7 @@ def test_a_table_too_long_is_refused_first(tmp_path):
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.system
 def test_a_job_on_processes_extended_mended_and_merged(planted, tmp_path):
     names = ["<b>0</b>", "=1+1", *(f"r{i}" for i in range(2, 50))]
     planted.set_axis(names).to_csv(tmp_path / "m.csv")
