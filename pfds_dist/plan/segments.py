@@ -3,6 +3,7 @@
 import functools
 import math
 import time
+import weakref
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar
@@ -69,14 +70,16 @@ class StreamTask(Task):
         def tell(safe: bool = True) -> None:
             heed((stream.work() - first) / whole, draft if safe else None)
 
-        stream = model.open(
+        opened = model.open(
             context.problem, self.pace, self.stream, saved, lambda: tell(not drawing)
         )
+        # The stream holds `tell`. In a cycle, its gigabytes would outlive the task.
+        stream = weakref.proxy(opened)
         first = stream.work()
         whole = max(stream.work(self.stop) - first, 1)
         stream.seek(position)
         drawing = True
-        return stream, tell
+        return opened, tell
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,6 +2,7 @@
 
 import functools
 import math
+import weakref
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -99,7 +100,8 @@ def _pilot(
     def tell() -> None:
         heed(0.9 * len(trace) / points, snapshot)
 
-    chain = opened(state=draft.pop("state", None), heed=tell)
+    owner = opened(state=draft.pop("state", None), heed=tell)
+    chain = weakref.proxy(owner)  # it holds `tell`, and a cycle would keep its memory
     moving = len(chain.state)
     points = int(np.clip(5e6 / links, 32, 512)) // 2 * 2
     chain.steps, chain.accepted, stride = map(int, draft.get("numbers", (0, 0, moving)))

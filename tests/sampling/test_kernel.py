@@ -14,7 +14,7 @@ import pfds_dist as pfds
 from pfds_dist.compiled.streams import uniform
 from pfds_dist.network.ranked import RankedNetwork
 from pfds_dist.sampling.chain import Chain
-from pfds_dist.sampling.linkset import hashed_set
+from pfds_dist.sampling.linkset import MOST_BITS, hashed_set
 from pfds_dist.sampling.sequential import draw_graph
 from pfds_dist.sampling.swaps import swap_hashed
 from tests import plain
@@ -73,10 +73,13 @@ def test_batches_and_saved_states_continue_the_same_chain():
 
 
 def test_a_cpu_without_vector_extensions_gives_the_same_samples():
+    sources = [f"generate:powerlaw,links={links}" for links in (5000, 50_000)]
+    small, large = (RankedNetwork(pfds.read_network(source)).pairs for source in sources)
+    assert small <= MOST_BITS < large  # only the hash table has vector code
     script = (
         "import pfds_dist as p, hashlib;"
-        "print([hashlib.sha256(n.edges).hexdigest()"
-        " for n in p.surrogates('generate:powerlaw,links=5000', 2, seed=1, burn_in=5, gap=2)])"
+        f"print([hashlib.sha256(n.edges).hexdigest() for source in {sources}"
+        " for n in p.surrogates(source, 2, seed=1, burn_in=5, gap=2)])"
     )
     native, generic = (
         subprocess.check_output([sys.executable, "-c", script], env=os.environ | change)
