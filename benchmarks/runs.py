@@ -1,5 +1,6 @@
 """Whole runs: time, overhead and memory."""
 
+import compileall
 import functools
 import os
 import tempfile
@@ -135,17 +136,23 @@ def overhead(bench: Bench) -> Iterator[str]:
         yield f"{name}: {1 - spent['work'] / total:.1%} of {total:.3g} s"
 
 
-def _first_runs(home: str, rounds: int) -> list[float]:
-    """Seconds for karate with the checkout in this folder: the first run, and the best later."""
-    with tempfile.TemporaryDirectory() as cache, mock.patch.dict(os.environ, NUMBA_CACHE_DIR=cache):
-        first, *later = (command("example:karate", home=home).seconds for _ in range(1 + rounds))
-    return [first, min(later)]
+def _karate(home: str, cache: str) -> float:
+    """Seconds with the checkout in this folder, and its kernels kept in that one."""
+    with mock.patch.dict(os.environ, NUMBA_CACHE_DIR=cache):
+        return command("example:karate", home=home).seconds
 
 
 def start_up(bench: Bench) -> Iterator[str]:
     """Whole processes, also against the checkout that PFDS_BASELINE names."""
-    for home in [] if bench.smoke else filter(None, [os.getcwd(), os.environ.get("PFDS_BASELINE")]):
-        yield "karate, {}: {:.1f} s at first, then {:.1f} s".format(home, *_first_runs(home, 5))
+    homes = [] if bench.smoke else filter(None, [os.getcwd(), os.environ.get("PFDS_BASELINE")])
+    with tempfile.TemporaryDirectory() as caches:
+        calls = {}
+        for i, home in enumerate(homes):
+            compileall.compile_dir(f"{home}/pfds_dist", quiet=1)  # as pip does when it installs
+            calls[home] = functools.partial(_karate, home, f"{caches}/{i}")
+        first, later = in_turns(calls, 1), in_turns(calls, 9)
+    for home in calls:
+        yield f"karate, {home}: {first[home]:.1f} s at first, then {later[home]:.1f} s"
     usage = command(bench.address("WWW"), "--samples", bench.size(100))
     yield f"WWW, 100 samples: {usage.seconds:.1f} s, {usage.peak / 1e9:.2f} GB"
 
