@@ -33,6 +33,7 @@ class Progress:
         self._shares: dict[str, float] = {}
         self._done, self._finished = 0.0, 0
         self._lock, self._start = threading.Lock(), time.monotonic()
+        self._first: tuple[float, float] | None = None  # seconds and part at the first progress
         self._display: Any = None
         self._logged = ""
         if shown is not False and _in_notebook():
@@ -49,16 +50,26 @@ class Progress:
             if share is not None and name in self._costs and share > self._shares.get(name, 0):
                 self._done += (share - self._shares.get(name, 0)) * self._costs[name]
                 self._shares[name] = share
+                self._first = self._first or self._position()
             if (now := time.monotonic()) >= self._next:
-                part, left = min(self._done / self._total, 1), self._seconds_left()
+                part, left = self._position()[1], self._seconds_left()
                 text = f"{part:.0%}, {self._finished}/{len(self._costs)} tasks"
                 text += "" if left is None else f", {units.duration(left)} left"
                 self._show(part, text)
                 self._next = now + self._wait
 
+    def _position(self) -> tuple[float, float]:
+        return time.monotonic() - self._start, min(self._done / self._total, 1)
+
     def _seconds_left(self) -> float | None:
-        part, spent = min(self._done / self._total, 1), time.monotonic() - self._start
-        return spent * (1 - part) / part if part > 0.02 or (part > 0 and spent > 30) else None
+        """At the pace since the first progress: before it lies set-up, which does not repeat.
+
+        Tasks that began together report together, so that pace needs time to show.
+        """
+        (spent, part), (before, first) = self._position(), self._first or (0.0, 0.0)
+        if spent >= 2 * before and part > first and (part > 0.02 or spent > 30):
+            return (spent - before) * (1 - part) / (part - first)
+        return spent * (1 - part) / part if part > 0.25 else None
 
     def facts(self) -> dict[str, Any]:
         """For `pfds status`. The rate is in samples a second."""
